@@ -1,0 +1,1 @@
+//! Board tops and the yosys/nextpnr flow of the aerogate modem.

@@ -1,0 +1,1 @@
+//! Pin files of the boards that aerogate builds for.

@@ -1,0 +1,1 @@
+//! UAT, as flown today and as prototyped in 1997.

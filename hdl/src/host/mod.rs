@@ -1,0 +1,1 @@
+//! The link to the host: UART, frames, registers and the report queue.

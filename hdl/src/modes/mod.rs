@@ -1,0 +1,1 @@
+//! The Mode S and Mode A/C receiver.

@@ -1,0 +1,1 @@
+//! The radio side: sample bus, SPI and bring-up aids.

@@ -1,0 +1,1 @@
+//! The UAT receiver, for both waveforms.

@@ -1,0 +1,1 @@
+//! The VDL Mode 4 receiver.

@@ -1,0 +1,1 @@
+//! Host driver of the aerogate modem, over any byte stream.

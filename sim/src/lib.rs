@@ -1,0 +1,3 @@
+//! Simulated board, test benches and signal models of the aerogate modem.
+
+pub mod model;

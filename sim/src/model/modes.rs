@@ -1,0 +1,1 @@
+//! Mode S and Mode A/C replies.

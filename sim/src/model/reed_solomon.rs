@@ -1,0 +1,1 @@
+//! A software Reed-Solomon codec, the reference for the gateware.

@@ -1,0 +1,1 @@
+//! VDL Mode 4 bursts.

@@ -1,0 +1,8 @@
+//! `aerogate bench`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("`bench` is not implemented")
+}

@@ -1,0 +1,8 @@
+//! `aerogate devices`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("`devices` is not implemented")
+}

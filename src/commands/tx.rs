@@ -1,0 +1,8 @@
+//! `aerogate tx`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("`tx` is not implemented")
+}

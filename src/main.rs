@@ -1,0 +1,25 @@
+//! The `aerogate` command line.
+
+mod commands;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// An open FPGA modem for Mode S/ADS-B, UAT and VDL Mode 4.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("aerogate: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
