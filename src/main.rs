@@ -1,6 +1,8 @@
 //! The `aerogate` command line.
 
 mod commands;
+mod device;
+mod plot;
 
 use std::process::ExitCode;
 
