@@ -2,8 +2,8 @@
 
 use crate::{SampleTime, message::Level};
 
-/// Clocks between samples.
-pub const CLOCKS_PER_SAMPLE: u32 = 250;
+/// Clocks between samples: 12.0008 samples a bit.
+pub const CLOCKS_PER_SAMPLE: u32 = 217;
 /// Slots in a second.
 pub const SLOTS_PER_SECOND: u32 = 75;
 
