@@ -1,8 +1,17 @@
 //! The `aerogate` command line.
 
+mod bench;
 mod commands;
+mod decode;
 mod device;
+mod feeds;
+mod interrupt;
+mod lines;
+mod output;
 mod plot;
+mod recording;
+mod station;
+mod table;
 
 use std::process::ExitCode;
 

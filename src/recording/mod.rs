@@ -1,0 +1,1 @@
+//! I/Q recordings.

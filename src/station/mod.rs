@@ -1,0 +1,1 @@
+//! Stations: link logic from `aerogate-datalink` driving a board.
