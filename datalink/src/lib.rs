@@ -2,5 +2,12 @@
 //!
 //! Everything here is a plain function or state machine: no I/O and no clock.
 
+mod ownship;
+mod position;
 pub mod uat;
+mod units;
 pub mod vdl4;
+
+pub use ownship::{Address, BadAddress, Ownship};
+pub use position::{BadPosition, Position};
+pub use units::{Degrees, Feet, FeetPerMinute, Knots, NauticalMiles, UtcSecond};
