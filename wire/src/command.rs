@@ -1,6 +1,6 @@
 //! What the host sends. A frame's content is a code and then a body; numbers are big-endian.
 
-use crate::{Iq, Register, radio, transmit};
+use crate::{Register, radio, transmit};
 
 /// Code of [`Command::Read`]; the body is the address.
 pub const READ: u8 = 0x01;
@@ -24,7 +24,7 @@ pub enum Command {
     /// Queues a burst.
     Transmit(transmit::Request),
     /// Replays recorded samples into the receiver.
-    Samples(Vec<Iq>),
+    Samples(radio::Block),
 }
 
 impl Command {
@@ -36,7 +36,7 @@ impl Command {
                 [&[WRITE, register.0], &value.to_be_bytes()[..]].concat()
             }
             Command::Transmit(request) => [vec![TRANSMIT], request.to_body()].concat(),
-            Command::Samples(samples) => [vec![SAMPLES], radio::pack_samples(samples)].concat(),
+            Command::Samples(block) => [vec![SAMPLES], block.to_body()].concat(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What the board sends. A frame's content is a code, a body and a sequence byte that
 //! counts frames, so that the host can tell how many the line lost.
 
-use crate::{Message, MessageKind, Register, radio, timing, transmit, vdl4};
+use crate::{Message, MessageKind, Register, timing, transmit, vdl4};
 
 /// Code of [`Report::Register`]; the body is the address and four bytes of value.
 pub const REGISTER: u8 = 0x01;
@@ -9,8 +9,6 @@ pub const REGISTER: u8 = 0x01;
 pub const SECOND: u8 = 0x02;
 /// Code of [`Report::Transmit`].
 pub const TRANSMIT: u8 = 0x03;
-/// Code of [`Report::Samples`].
-pub const SAMPLES: u8 = 0x04;
 /// Code of [`Report::Channel`].
 pub const CHANNEL: u8 = 0x05;
 
@@ -26,8 +24,6 @@ pub enum Report {
     Second(timing::Second),
     /// What became of a transmit request.
     Transmit(transmit::Outcome),
-    /// Part of a snapshot of raw samples.
-    Samples(Vec<crate::Iq>),
     /// The state of the VDL Mode 4 channel.
     Channel(vdl4::ChannelState),
 }
@@ -44,7 +40,6 @@ impl Report {
             }
             SECOND => timing::Second::parse(body).map(Report::Second),
             TRANSMIT => transmit::Outcome::parse(body).map(Report::Transmit),
-            SAMPLES => radio::unpack_samples(body).map(Report::Samples),
             CHANNEL => vdl4::ChannelState::parse(body).map(Report::Channel),
             _ => Message::parse(MessageKind::from_code(code)?, body).map(Report::Message),
         }
@@ -56,7 +51,7 @@ impl Report {
             Report::Message(message) => Some(&mut message.time),
             Report::Second(second) => Some(&mut second.time),
             Report::Channel(state) => Some(&mut state.time),
-            Report::Register(..) | Report::Transmit(_) | Report::Samples(_) => None,
+            Report::Register(..) | Report::Transmit(_) => None,
         }
     }
 }
