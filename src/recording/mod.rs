@@ -1,1 +1,209 @@
-//! I/Q recordings.
+//! I/Q recordings as people have them, converted to and from a link's sample port.
+//!
+//! Samples flow through `source` (with `wav`, `sigmf` and `rtl_tcp`), `format`, `level`,
+//! `convert` and `resample`, on a thread of their own and in constant memory.
+
+mod convert;
+mod format;
+mod level;
+mod resample;
+mod rtl_tcp;
+mod sigmf;
+mod source;
+mod survey;
+mod wav;
+mod writer;
+
+use std::{
+    io::{self, Read},
+    path::Path,
+    sync::{Arc, Mutex, PoisonError, mpsc},
+    thread,
+    time::Duration,
+};
+
+use aerogate_wire::{Iq, Link};
+use anyhow::{Context, Result, bail, ensure};
+use convert::Converter;
+pub use format::{Format, parse_hertz};
+pub use source::{Description, Origin, channel_hz};
+pub use survey::Survey;
+pub use writer::SampleWriter;
+
+/// The most samples read at once: 3.4 ms at 2.4 MS/s.
+const BLOCK: usize = 8192;
+/// Converted blocks that may wait for the board.
+const QUEUED_BLOCKS: usize = 8;
+
+/// How to read a recording.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Recording")]
+pub struct InputArgs {
+    /// Sample format [default: from the header, the file name or the samples]
+    #[arg(long, ignore_case = true)]
+    pub format: Option<Format>,
+    /// Samples a second, as in 2400000 or 2.4M [default: from the header or the file name]
+    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
+    pub rate: Option<f64>,
+    /// The recording has Q before I
+    #[arg(long)]
+    pub swap_iq: bool,
+    /// How far the channel lies above the recording's centre; it is shifted down by this
+    #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
+    pub offset: Option<f64>,
+    /// For a source that can be tuned.
+    #[arg(skip)]
+    pub tuner: Tuner,
+}
+
+/// What to ask of an `rtl_tcp` server.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuner {
+    /// The channel, if not the link's own.
+    pub channel_hz: Option<f64>,
+    /// The gain, if not automatic.
+    pub gain_db: Option<f64>,
+}
+
+/// Everything that decides how bytes become samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub format: Format,
+    pub rate_hz: f64,
+    pub swap_iq: bool,
+    pub offset_hz: f64,
+}
+
+impl Settings {
+    /// Converts a short recording that is already in memory, with its quiet tail.
+    pub fn convert(self, link: Link, bytes: &[u8]) -> Vec<Iq> {
+        let mut converter = Converter::new(self, link);
+        let mut samples = converter.convert(bytes).0.samples;
+        samples.extend(converter.tail().samples);
+        samples
+    }
+}
+
+/// Refuses a rate that cannot hold `link`, or that no radio has.
+pub fn check_rate(link: Link, rate_hz: f64) -> Result<()> {
+    const HIGHEST: f64 = 100e6;
+    let lowest = match link {
+        Link::Modes => 1.9e6,
+        Link::Uat => 1.4e6,
+        Link::Uat97 => 0.6e6,
+        Link::Vdl4 => 32e3,
+    };
+    ensure!(
+        (lowest..=HIGHEST).contains(&rate_hz),
+        "a rate of {rate_hz} samples a second is out of range: {link} takes {lowest} to {HIGHEST}"
+    );
+    Ok(())
+}
+
+/// Consecutive samples at the port's rate.
+pub struct Block {
+    pub samples: Vec<Iq>,
+    /// The port's full scale is the recording's divided by this.
+    pub gain: f32,
+}
+
+/// What a recording has next.
+pub enum Next {
+    Block(Block),
+    /// A stream has nothing just now.
+    Waiting,
+    End,
+}
+
+/// A recording being read. Its first sample is the port's first, and a little quiet follows
+/// its last.
+pub struct Recording {
+    name: String,
+    description: Description,
+    blocks: mpsc::Receiver<io::Result<Option<Block>>>,
+    survey: Arc<Mutex<Survey>>,
+    ended: bool,
+}
+
+impl Recording {
+    /// Opens a file, `-` for standard input, or `rtl_tcp://HOST:PORT`.
+    pub fn open(path: impl AsRef<Path>, link: Link, args: &InputArgs) -> Result<Recording> {
+        let path = path.as_ref();
+        let name = crate::lines::input_name(path);
+        let (bytes, description) = source::open(path, link, args).context(name.clone())?;
+        let settings = description.settings;
+        let excerpt_seconds = if link == Link::Vdl4 { 0.2 } else { 0.05 };
+        let excerpt_samples = ((excerpt_seconds * settings.rate_hz) as usize).min(1 << 20);
+        let survey = Survey::new(excerpt_samples * settings.format.sample_bytes());
+        let survey = Arc::new(Mutex::new(survey));
+        let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
+        let shared = survey.clone();
+        thread::Builder::new().name("recording".into()).spawn(move || {
+            let send = |block| sender.send(Ok(Some(block))).is_ok();
+            let outcome = pump(bytes, settings, link, &shared, send);
+            // Nobody is listening if the command has already ended.
+            let _ = sender.send(outcome.map(|()| None));
+        })?;
+        Ok(Recording { name, description, blocks, survey, ended: false })
+    }
+
+    /// The next samples, if they come within `timeout`.
+    pub fn next_block(&mut self, timeout: Duration) -> Result<Next> {
+        match self.blocks.recv_timeout(timeout) {
+            Ok(block) => {
+                let block = block.with_context(|| format!("reading {}", self.name))?;
+                self.ended = block.is_none();
+                Ok(block.map_or(Next::End, Next::Block))
+            }
+            Err(mpsc::RecvTimeoutError::Timeout) => Ok(Next::Waiting),
+            Err(mpsc::RecvTimeoutError::Disconnected) if self.ended => Ok(Next::End),
+            Err(mpsc::RecvTimeoutError::Disconnected) => bail!("reading {} stopped", self.name),
+        }
+    }
+
+    /// How it is being read.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// What it has looked like so far.
+    pub fn survey(&self) -> Survey {
+        self.survey.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+/// Converts `source` until it ends or `send` refuses. It passes on whatever each read gives,
+/// so that a slow stream is not held back to fill a block.
+fn pump(
+    mut source: impl Read,
+    settings: Settings,
+    link: Link,
+    survey: &Mutex<Survey>,
+    send: impl Fn(Block) -> bool,
+) -> io::Result<()> {
+    let survey = || survey.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut converter = Converter::new(settings, link);
+    let sample_bytes = settings.format.sample_bytes();
+    let (mut buffer, mut held) = (vec![0; BLOCK * sample_bytes], 0);
+    let outcome = loop {
+        match source.read(&mut buffer[held..]) {
+            Ok(0) => break Ok(()),
+            Ok(count) => held += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => break Err(error),
+        }
+        let whole = held - held % sample_bytes;
+        if whole > 0 {
+            let (block, measurement) = converter.convert(&buffer[..whole]);
+            survey().add(&buffer[..whole], settings.format, &measurement);
+            if !send(block) {
+                return Ok(());
+            }
+            buffer.copy_within(whole..held, 0);
+            held -= whole;
+        }
+    };
+    survey().cut_off_bytes = held;
+    send(converter.tail());
+    outcome
+}

@@ -1,0 +1,163 @@
+//! Measures a recording's level, and picks the gain that fits it to the 12-bit port.
+
+use num_complex::Complex32;
+
+use super::Format;
+
+/// Samples over which power is measured: 53 us at 2.4 MS/s, less than the shortest burst.
+const CHUNK: usize = 128;
+/// A peak counts once two neighbouring runs of this many samples reach it, so that one
+/// corrupt sample does not turn the gain down.
+const PEAK_RUN: usize = 8;
+/// A part this large is at the converter's limit; 8-bit signed samples stop at 127/128.
+const CLIPPING: f32 = 0.99;
+/// Floats beyond this are not fractions of full scale, so nothing is known of clipping.
+const BEYOND_FULL_SCALE: f32 = 2.0;
+
+/// What one block of samples looks like, in fractions of full scale.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Measurement {
+    pub mean: Complex32,
+    /// The largest part that is not a lone glitch.
+    pub peak: f32,
+    /// The least power of a chunk that is not digital silence, DC aside; infinite if none.
+    pub floor: f32,
+    /// The greatest power of a chunk, DC aside.
+    pub loudest: f32,
+    /// The sum of every sample's power, DC aside.
+    pub energy: f64,
+    pub clipped: u64,
+    pub not_finite: u64,
+}
+
+impl Measurement {
+    /// Measures `samples`, and replaces those that are not numbers with zero.
+    pub fn take(samples: &mut [Complex32]) -> Measurement {
+        /// Squares of anything smaller add up without overflow.
+        const LARGEST: f32 = 1e15;
+        let mut m = Measurement {
+            mean: Complex32::ZERO,
+            peak: 0.0,
+            floor: f32::INFINITY,
+            loudest: 0.0,
+            energy: 0.0,
+            clipped: 0,
+            not_finite: 0,
+        };
+        let count = samples.len();
+        let mut last_peak = if count > PEAK_RUN { 0.0 } else { f32::INFINITY };
+        for chunk in samples.chunks_mut(CHUNK) {
+            let (mut sum, mut squares) = (Complex32::ZERO, 0.0);
+            for run in chunk.chunks_mut(PEAK_RUN) {
+                let mut peak = 0.0;
+                for sample in run {
+                    let (i, q) = (sample.re.abs(), sample.im.abs());
+                    if !(i < LARGEST && q < LARGEST) {
+                        *sample = Complex32::ZERO;
+                        m.not_finite += 1;
+                        continue;
+                    }
+                    let size = if i > q { i } else { q };
+                    peak = if size > peak { size } else { peak };
+                    m.clipped += u64::from((CLIPPING..BEYOND_FULL_SCALE).contains(&size));
+                    sum += *sample;
+                    squares += i * i + q * q;
+                }
+                m.peak = m.peak.max(peak.min(last_peak));
+                last_peak = peak;
+            }
+            let length = chunk.len() as f32;
+            let power = ((squares - sum.norm_sqr() / length) / length).max(0.0);
+            m.mean += sum / count as f32;
+            m.energy += f64::from(power * length);
+            if chunk.len() == CHUNK {
+                m.loudest = m.loudest.max(power);
+                m.floor = if power > 0.0 { m.floor.min(power) } else { m.floor };
+            }
+        }
+        m
+    }
+}
+
+/// Chooses a power of two by which to scale samples. It is 1 for 8-bit recordings, larger
+/// for quiet wider ones, and halves where peaks leave no room for interpolation to overshoot.
+///
+/// It falls at once and rises only after a whole window, because each change steps the
+/// DC offset and the noise floor that the gateware is tracking.
+pub(super) struct Gain {
+    format: Format,
+    window: usize,
+    elapsed: usize,
+    /// Of this window and the one before.
+    peaks: [f32; 2],
+    floors: [f32; 2],
+}
+
+impl Gain {
+    const WINDOW_SECONDS: f64 = 5.0;
+    /// The largest scaled peak.
+    const CEILING: f32 = 0.85;
+    /// Noise is not raised above this amplitude, 64 steps of the port.
+    const NOISE: f32 = 1.0 / 32.0;
+
+    pub fn new(format: Format, rate_hz: f64) -> Gain {
+        let window = (rate_hz * Self::WINDOW_SECONDS) as usize;
+        Gain { format, window, elapsed: 0, peaks: [0.0; 2], floors: [f32::INFINITY; 2] }
+    }
+
+    /// The gain for the next `samples` samples, which measured as `block`.
+    pub fn update(&mut self, block: &Measurement, samples: usize) -> f32 {
+        if self.elapsed >= self.window {
+            self.peaks = [0.0, self.peaks[0]];
+            self.floors = [f32::INFINITY, self.floors[0]];
+            self.elapsed = 0;
+        }
+        self.elapsed += samples;
+        self.peaks[0] = self.peaks[0].max(block.peak);
+        self.floors[0] = self.floors[0].min(block.floor);
+        let peak = self.peaks[0].max(self.peaks[1]);
+        let noise = self.floors[0].min(self.floors[1]).sqrt();
+        let wanted = match self.format {
+            Format::Cu8 | Format::Cs8 => 1.0,
+            _ if peak > BEYOND_FULL_SCALE => f32::INFINITY,
+            // Without any noise, the quietest chunk is signal. Either way it should stand
+            // well clear of the port's steps.
+            _ => (Self::NOISE / noise).max(1.0),
+        };
+        wanted.min(Self::CEILING / peak).log2().floor().exp2()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn gain_for(gain: &mut Gain, noise: f32, burst: f32) -> f32 {
+        let size = |n| if (500..600).contains(&n) { burst } else { noise };
+        let mut samples: Vec<_> = (0..1024).map(|n| Complex32::cis(n as f32) * size(n)).collect();
+        samples[77].re = 1e9;
+        samples[300].im = f32::NAN;
+        let measurement = Measurement::take(&mut samples);
+        assert_eq!(measurement.not_finite, 1);
+        gain.update(&measurement, samples.len())
+    }
+
+    #[test]
+    fn quiet_files_are_raised_and_clipped_ones_get_room() {
+        let first = |format, noise, burst| gain_for(&mut Gain::new(format, 1e6), noise, burst);
+        assert_eq!(first(Format::Cu8, 0.005, 0.1), 1.0);
+        assert_eq!(first(Format::Cu8, 0.03, 1.0), 0.5);
+        assert_eq!(first(Format::Cs16, 0.0001, 0.001), 256.0);
+        assert_eq!(first(Format::Cs16, 0.0001, 0.1), 8.0);
+        assert_eq!(first(Format::Cf32, 30.0, 2000.0), 1.0 / 4096.0);
+    }
+
+    #[test]
+    fn gain_recovers_two_windows_after_a_strong_burst() {
+        let mut gain = Gain::new(Format::Cf32, 1024.0);
+        assert_eq!(gain_for(&mut gain, 0.0001, 0.1), 8.0);
+        let later: Vec<_> = (0..10).map(|_| gain_for(&mut gain, 0.0001, 0.0001)).collect();
+        assert_eq!(later[..9], [8.0; 9]);
+        assert_eq!(later[9], 256.0);
+    }
+}
