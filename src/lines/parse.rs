@@ -41,7 +41,11 @@ impl Line {
                 digits.split_at_checked(TIMESTAMP_DIGITS).context("the timestamp is cut off")?;
             (ticks, digits) = (Some(u64::from_str_radix(time, 16)?), message);
         }
-        ensure!(digits.len() % 2 == 0, "wrong length: {} hex digits is an odd number", digits.len());
+        ensure!(
+            digits.len() % 2 == 0,
+            "wrong length: {} hex digits is an odd number",
+            digits.len()
+        );
         // Bytes written with spaces between them must not pass for a one-byte message.
         let is_byte = |word: &str| word.len() == 2 && u8::from_str_radix(word, 16).is_ok();
         let spaced = body[digits.len()..].starts_with(' ') && rest.split([' ', ';']).any(is_byte);

@@ -91,9 +91,10 @@ impl Format {
         }
         // Floats spread over a few neighbouring exponents and have varied low bytes.
         let floats = bytes.as_chunks::<4>().0.iter().map(|&b| f32::from_le_bytes(b).abs());
-        let (plausible, used) = floats.filter(|&f| f != 0.0).fold((0, 0), |(plausible, used), f| {
-            (plausible + usize::from((1e-9..1e5).contains(&f)), used + 1)
-        });
+        let (plausible, used) =
+            floats.filter(|&f| f != 0.0).fold((0, 0), |(plausible, used), f| {
+                (plausible + usize::from((1e-9..1e5).contains(&f)), used + 1)
+            });
         if plausible * 100 > used * 98 {
             return Some(Format::Cf32);
         }
@@ -145,7 +146,8 @@ pub(super) fn rate_from_name(path: &Path) -> Option<f64> {
     }
     let stem = name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem);
     let words = || stem.rsplit(['_', '-', ' ']);
-    let read = |word: &str| parse_hertz(word.trim_start_matches(|c: char| !c.is_ascii_digit())).ok();
+    let read =
+        |word: &str| parse_hertz(word.trim_start_matches(|c: char| !c.is_ascii_digit())).ok();
     let with = |unit| words().filter(|word| word.ends_with(unit)).find_map(read);
     with("sps").or_else(|| with("k"))
 }

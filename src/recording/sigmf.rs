@@ -54,7 +54,8 @@ pub(super) fn open(path: &Path) -> Result<Option<(File, Header)>> {
     if extension != META && !meta_path.exists() {
         return Ok(None);
     }
-    let open = |path: &Path| File::open(path).with_context(|| format!("opening {}", path.display()));
+    let open =
+        |path: &Path| File::open(path).with_context(|| format!("opening {}", path.display()));
     let metadata = Metadata::read(open(&meta_path)?)?;
     let dataset = metadata.global.dataset.as_ref().and_then(|name| Path::new(name).file_name());
     let data_path =

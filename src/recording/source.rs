@@ -134,7 +134,11 @@ fn first_of<T>(given: Option<T>, header: Option<T>, name: Option<T>) -> Option<(
 }
 
 /// Gives the bytes from the first sample on, the header, and the size of a regular file.
-fn open_container(path: &Path, link: Link, args: &InputArgs) -> Result<(Bytes, Header, Option<u64>)> {
+fn open_container(
+    path: &Path,
+    link: Link,
+    args: &InputArgs,
+) -> Result<(Bytes, Header, Option<u64>)> {
     if let Some(address) = path.to_str().and_then(rtl_tcp::address) {
         let rate_hz = args.rate.unwrap_or(usual_rate_hz(link).round());
         check_rate(link, rate_hz)?;

@@ -25,7 +25,10 @@ pub(super) fn read_header(reader: &mut impl Read) -> Result<Header> {
     let mut header = Header::default();
     loop {
         let (mut name, mut size) = ([0; 4], [0; 4]);
-        reader.read_exact(&mut name).and_then(|()| reader.read_exact(&mut size)).context(CUT_OFF)?;
+        reader
+            .read_exact(&mut name)
+            .and_then(|()| reader.read_exact(&mut size))
+            .context(CUT_OFF)?;
         let size = u32::from_le_bytes(size);
         if &name == b"data" {
             ensure!(header.format.is_some(), "the WAV file has no `fmt` chunk before its samples");

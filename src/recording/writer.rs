@@ -32,7 +32,12 @@ pub struct SampleWriter {
 
 impl SampleWriter {
     /// Creates `path`, or writes to standard output if it is `-`.
-    pub fn create(path: impl AsRef<Path>, format: Format, link: Link, rate_hz: f64) -> Result<Self> {
+    pub fn create(
+        path: impl AsRef<Path>,
+        format: Format,
+        link: Link,
+        rate_hz: f64,
+    ) -> Result<Self> {
         check_rate(link, rate_hz)?;
         let path = path.as_ref();
         let name = path.display().to_string();
