@@ -14,3 +14,9 @@ pub const FIELD_POLYNOMIAL: u16 = 0x187;
 pub const FIRST_ROOT: usize = 120;
 /// The 1997 prototype's CRC-24Q polynomial, without its top bit.
 pub const CRC_POLYNOMIAL_97: u32 = 0x86_4cfb;
+
+/// Read and write: bit 0 turns on the 1997 prototype's BER test mode. It is off at reset.
+///
+/// Each `uat97` burst then also gives a [`crate::MessageKind::Uat97Uncorrected`] message: the
+/// 26, 42 or 510 bytes after the sync word as they were detected, then its correlation value.
+pub const BER_TEST: crate::Register = crate::Register(0x20);
