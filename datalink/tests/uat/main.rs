@@ -1,0 +1,3 @@
+//! UAT payloads and stations through the crate's public interface.
+
+mod offair;
