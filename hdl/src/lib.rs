@@ -5,6 +5,7 @@
 
 pub mod common;
 pub mod dsp;
+pub mod emit;
 pub mod fec;
 pub mod host;
 pub mod modes;

@@ -1,0 +1,3 @@
+//! The host link and the queues that it is built from.
+
+mod queues;
