@@ -3,3 +3,4 @@
 mod board;
 
 pub use board::{BoardKind, Ecp5Size, Image, UnknownBoard};
+pub mod tools;

@@ -6,7 +6,7 @@ use super::{ByteSink, ByteSource, Ram};
 
 /// Up to `2^A - 1` bytes of packets, in RAM.
 ///
-/// `input` is always ready. A packet reaches `output` two clocks after its last byte came, and
+/// `sink` is always ready. A packet reaches `source` two clocks after its last byte came, and
 /// leaves at up to a byte a clock. One that does not fit is dropped whole, with a pulse on
 /// `dropped` the clock after its last byte. `A` is at least 2.
 #[derive(LogicBlock, Default)]
@@ -16,11 +16,11 @@ pub struct PacketQueue<const A: usize> {
     /// Empties it.
     pub reset: Signal<In, Bit>,
     /// Packets in.
-    pub input: ByteSink,
-    /// Forgets the packet under way on `input`, and any byte on this clock.
+    pub sink: ByteSink,
+    /// Forgets the packet under way on `sink`, and any byte on this clock.
     pub abandon: Signal<In, Bit>,
     /// Packets out.
-    pub output: ByteSource,
+    pub source: ByteSource,
     /// A packet did not fit.
     pub dropped: Signal<Out, Bit>,
     /// On the clock before, at least half of it was in use.
@@ -58,25 +58,25 @@ impl<const A: usize> Logic for PacketQueue<A> {
         self.dropped.next = self.lost.q.val();
         self.lost.d.next = false;
 
-        self.input.ready.next = true;
+        self.sink.ready.next = true;
         // The word at the tail is always free, so it can be written before knowing that it fits.
-        self.bytes.write.next = self.input.valid.val();
+        self.bytes.write.next = self.sink.valid.val();
         self.bytes.write_address.next = self.tail.q.val();
-        self.bytes.write_data.next = bit_cast::<9, 8>(self.input.data.val());
-        if self.input.last.val() {
-            self.bytes.write_data.next = bit_cast::<9, 8>(self.input.data.val()) | 0x100;
+        self.bytes.write_data.next = bit_cast::<9, 8>(self.sink.data.val());
+        if self.sink.last.val() {
+            self.bytes.write_data.next = bit_cast::<9, 8>(self.sink.data.val()) | 0x100;
         }
         if self.abandon.val() {
             self.tail.d.next = self.committed.q.val();
             self.spoiled.d.next = false;
-        } else if self.input.valid.val() {
+        } else if self.sink.valid.val() {
             if self.spoiled.q.val() | (self.after_tail.val() == self.head.q.val()) {
                 self.tail.d.next = self.committed.q.val();
-                self.spoiled.d.next = !self.input.last.val();
-                self.lost.d.next = self.input.last.val();
+                self.spoiled.d.next = !self.sink.last.val();
+                self.lost.d.next = self.sink.last.val();
             } else {
                 self.tail.d.next = self.after_tail.val();
-                if self.input.last.val() {
+                if self.sink.last.val() {
                     self.committed.d.next = self.after_tail.val();
                 }
             }
@@ -85,12 +85,12 @@ impl<const A: usize> Logic for PacketQueue<A> {
         self.stored.next = self.committed.q.val() != self.head.q.val();
         self.empty.next = !self.stored.val() & !self.shown.q.val();
         self.word.next = self.bytes.read_data.val();
-        self.output.data.next = self.word.val().get_bits::<8>(0);
-        self.output.last.next = self.word.val().get_bit(8);
-        self.output.valid.next = self.shown.q.val();
+        self.source.data.next = self.word.val().get_bits::<8>(0);
+        self.source.last.next = self.word.val().get_bit(8);
+        self.source.valid.next = self.shown.q.val();
         self.bytes.read.next = false;
         self.bytes.read_address.next = self.head.q.val();
-        if self.output.ready.val() | !self.shown.q.val() {
+        if self.source.ready.val() | !self.shown.q.val() {
             self.shown.d.next = self.stored.val();
             if self.stored.val() {
                 self.bytes.read.next = true;

@@ -6,7 +6,7 @@ use vcd::{Command, IdCode, ScopeItem, Value};
 
 /// Every signal of a VCD. Times are in nanoseconds.
 ///
-/// A signal's name is its path below the top module, with dots: `valid`, `output.data` or
+/// A signal's name is its path below the top module, with dots: `valid`, `source.data` or
 /// `queue.head.q`. The queries panic on a name that is not there.
 pub struct Waveform {
     codes: HashMap<String, IdCode>,

@@ -38,8 +38,8 @@ fn the_fifo_returns_what_it_accepted_in_order() {
 #[test]
 fn the_packet_queue_drops_only_whole_packets_and_counts_them() {
     let queue = dut!(PacketQueue::<5>::default();
-        inputs: input.data, input.last, input.valid, output.ready;
-        outputs: output.data, output.last, output.valid, dropped);
+        inputs: sink.data, sink.last, sink.valid, source.ready;
+        outputs: source.data, source.last, source.valid, dropped);
     on_both(queue, |b| {
         let mut rng = ChaCha8Rng::seed_from_u64(2);
         let sent: Vec<Vec<u64>> = (0..150).map(|n| vec![n; rng.gen_range(1..12)]).collect();
@@ -47,14 +47,14 @@ fn the_packet_queue_drops_only_whole_packets_and_counts_them() {
         let (mut got, mut packet, mut dropped) = (Vec::new(), Vec::new(), 0);
         for _ in 0..2500 {
             let next = if rng.gen_bool(0.6) { bytes.next() } else { None };
-            b.set("input.valid", next.is_some().into());
-            b.set("input.data", next.map_or(0, |byte| byte.0));
-            b.set("input.last", next.is_some_and(|byte| byte.1).into());
+            b.set("sink.valid", next.is_some().into());
+            b.set("sink.data", next.map_or(0, |byte| byte.0));
+            b.set("sink.last", next.is_some_and(|byte| byte.1).into());
             let ready = rng.gen_bool(0.4);
-            b.set("output.ready", ready.into());
-            if ready && b.high("output.valid") {
-                packet.push(b.get("output.data"));
-                if b.high("output.last") {
+            b.set("source.ready", ready.into());
+            if ready && b.high("source.valid") {
+                packet.push(b.get("source.data"));
+                if b.high("source.last") {
                     got.push(std::mem::take(&mut packet));
                 }
             }
@@ -70,23 +70,23 @@ fn the_packet_queue_drops_only_whole_packets_and_counts_them() {
 #[test]
 fn a_packet_is_offered_two_clocks_after_its_end_and_held_until_taken() {
     let queue = dut!(PacketQueue::<5>::default();
-        inputs: input.data, input.last, input.valid, output.ready; outputs: dropped);
+        inputs: sink.data, sink.last, sink.valid, source.ready; outputs: dropped);
     let wave = record(queue, |b| {
         for byte in 1..=3 {
-            b.set("input.data", byte);
-            b.set("input.last", (byte == 3).into());
-            b.pulse("input.valid");
+            b.set("sink.data", byte);
+            b.set("sink.last", (byte == 3).into());
+            b.pulse("sink.valid");
         }
         for _ in 0..4 {
             b.ticks(3);
-            b.pulse("output.ready");
+            b.pulse("source.ready");
         }
     });
     // An input changes half a clock before the edge that takes it.
-    let last_taken = wave.rises("input.last")[0] + CLOCK_NS / 2;
-    assert_eq!(wave.rises("output.valid"), [last_taken + CLOCK_NS]);
+    let last_taken = wave.rises("sink.last")[0] + CLOCK_NS / 2;
+    assert_eq!(wave.rises("source.valid"), [last_taken + CLOCK_NS]);
     let edges = wave.rises("clock").into_iter();
-    let offered = edges.filter(|&edge| wave.before("output.valid", edge) == 1);
-    let offered: Vec<_> = offered.map(|edge| wave.before("output.data", edge)).collect();
+    let offered = edges.filter(|&edge| wave.before("source.valid", edge) == 1);
+    let offered: Vec<_> = offered.map(|edge| wave.before("source.data", edge)).collect();
     assert_eq!(offered, [1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3]);
 }
