@@ -7,11 +7,13 @@ mod device;
 mod feeds;
 mod interrupt;
 mod lines;
+mod notice;
 mod output;
 mod plot;
 mod recording;
 mod station;
 mod table;
+mod traffic;
 
 use std::process::ExitCode;
 
@@ -29,7 +31,7 @@ fn main() -> ExitCode {
     match Cli::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("aerogate: {error:#}");
+            notice::notice(format_args!("aerogate: {error:#}"));
             ExitCode::FAILURE
         }
     }

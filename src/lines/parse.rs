@@ -25,7 +25,7 @@ impl Line {
         // Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
         let unseen = |c: char| c.is_whitespace() || ['\u{feff}', '\u{200b}', '\x1a'].contains(&c);
         let text = text.trim_matches(unseen);
-        if text.is_empty() || text.starts_with('#') || text == "*0000;" {
+        if text.is_empty() || text.starts_with(['#', '!']) || text == "*0000;" {
             return Ok(None);
         }
         let (unix_seconds, text) = split_log_row(text).unwrap_or((None, text));
