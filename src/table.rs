@@ -38,7 +38,11 @@ pub fn lines(tracker: &Tracker, reference: Option<Position>, rows: usize) -> Vec
     lines
 }
 
-fn cells(aircraft: &Aircraft, reference: Option<Position>, now: Instant) -> [String; COLUMNS.len()] {
+fn cells(
+    aircraft: &Aircraft,
+    reference: Option<Position>,
+    now: Instant,
+) -> [String; COLUMNS.len()] {
     let number = |value: Option<f64>, decimals: usize| {
         value.map_or(String::new(), |value| format!("{value:.decimals$}"))
     };

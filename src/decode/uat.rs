@@ -2,7 +2,7 @@
 
 use aerogate_datalink::{
     Degrees, Knots,
-    uat::{Adsb, Adsb97, AirGround, AltitudeSource, Payload},
+    uat::{Adsb, Adsb97, AirGround, AltitudeSource, Payload, StateVector},
 };
 use anyhow::Result;
 
@@ -15,18 +15,18 @@ use crate::{
 pub(super) fn decode(line: &Line) -> Result<Decoded> {
     let payload = Payload::decode(line.kind, &line.payload)?;
     let traffic = match &payload {
-        Payload::Adsb(report) => Some(traffic(report)),
+        Payload::Adsb(report) => report.state.as_ref().map(|state| traffic(report, state)),
         Payload::Adsb97(report) => Some(traffic_97(report)),
         _ => None,
     };
     Decoded::new(payload, traffic)
 }
 
-fn traffic(report: &Adsb) -> Traffic {
+fn traffic(report: &Adsb, state: &StateVector) -> Traffic {
     use AddressType::*;
     // Qualifier 6 is a rebroadcast of a self-assigned address, and 7 is reserved.
     let types = [Icao, SelfAssigned, TisbIcao, TisbTrack, Vehicle, Beacon];
-    let (state, status) = (&report.state, report.mode_status.as_ref());
+    let status = report.mode_status.as_ref();
     Traffic {
         address: report.address,
         address_type: *types.get(report.address_qualifier as usize).unwrap_or(&SelfAssigned),

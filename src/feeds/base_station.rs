@@ -54,10 +54,12 @@ fn kinds(line: &Line, news: &Traffic) -> Vec<Kind> {
 
 fn row(kind: Kind, news: &Traffic, stamp: &str) -> String {
     use Kind::*;
-    let number = |value: Option<f64>| value.map_or(String::new(), |v| (v.round() as i64).to_string());
+    let number =
+        |value: Option<f64>| value.map_or(String::new(), |v| (v.round() as i64).to_string());
     let angle = |value: Option<f64>| value.map_or(String::new(), |v| format!("{v:.5}"));
     let flag = |value: Option<bool>| number(value.map(|set| if set { -1.0 } else { 0.0 }));
-    let only = |kinds: &[Kind], text: String| if kinds.contains(&kind) { text } else { String::new() };
+    let only =
+        |kinds: &[Kind], text: String| if kinds.contains(&kind) { text } else { String::new() };
     let fields = [
         only(&[Identity, Altitude, Squawk], plain(&news.callsign)),
         only(&[Surface, Position, Altitude, AirToAir], number(news.altitude().map(|a| a.0.into()))),

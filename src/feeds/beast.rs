@@ -15,7 +15,8 @@ pub(super) fn frame(line: &Line) -> Vec<u8> {
         _ => b'3',
     };
     let time = line.ticks().unwrap_or(0).to_be_bytes();
-    let signal = line.level_dbfs.map_or(0, |db| ((255.0 * 10f64.powf(db / 20.0)).round() as u8).max(1));
+    let signal =
+        line.level_dbfs.map_or(0, |db| ((255.0 * 10f64.powf(db / 20.0)).round() as u8).max(1));
     let mut frame = vec![ESCAPE, kind];
     for &byte in time[2..].iter().chain([&signal]).chain(&line.payload) {
         frame.extend(std::iter::repeat_n(byte, if byte == ESCAPE { 2 } else { 1 }));

@@ -174,7 +174,8 @@ fn report(id: u8, traffic: &Traffic) -> Vec<u8> {
         (8, traffic.track.map_or(0, |track| steps(track.0, 360.0 / 256.0))),
         (8, traffic.category.unwrap_or(0).into()),
     ];
-    let nibbles = |&(bits, value): &(u32, i32)| (0..bits / 4).rev().map(move |n| value >> (4 * n) & 15);
+    let nibbles =
+        |&(bits, value): &(u32, i32)| (0..bits / 4).rev().map(move |n| value >> (4 * n) & 15);
     let nibbles: Vec<_> = fields.iter().flat_map(nibbles).collect();
     let mut bytes: Vec<_> = nibbles.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
     bytes.extend(format!("{:8.8}", plain(&traffic.callsign)).bytes());

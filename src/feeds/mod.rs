@@ -138,7 +138,8 @@ impl Feeds {
         use Protocol::*;
         let lists = [&args.beast, &args.avr, &args.avr_mlat, &args.sbs, &args.raw978];
         let lists = [Beast, Avr, AvrMlat, Sbs, Raw978].into_iter().zip(lists);
-        let served: Vec<_> = lists.flat_map(|(p, list)| list.iter().map(move |&a| (p, a))).collect();
+        let served: Vec<_> =
+            lists.flat_map(|(p, list)| list.iter().map(move |&a| (p, a))).collect();
         for (protocol, _) in served.iter().chain(&args.push) {
             ensure!(protocol.carries(link), "the {protocol} feed cannot carry the link {link}");
         }

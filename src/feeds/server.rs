@@ -100,7 +100,12 @@ impl Server {
     }
 
     /// A keep-alive goes out after each `idle` without a message.
-    fn start(protocol: Protocol, address: SocketAddr, door: Door, idle: Duration) -> io::Result<Self> {
+    fn start(
+        protocol: Protocol,
+        address: SocketAddr,
+        door: Door,
+        idle: Duration,
+    ) -> io::Result<Self> {
         let pushes = matches!(door, Door::Push { .. });
         let (sender, items) = mpsc::sync_channel(HANDOVER);
         let hub = Hub { protocol, door, idle, clients: Vec::new(), counts: Counts::default() };
@@ -220,8 +225,8 @@ impl Hub {
             if client.flush(now).is_err() {
                 return false;
             }
-            let stalled =
-                client.queue.len() > MAX_QUEUED_BYTES || now.duration_since(client.progressed) > STALL;
+            let stalled = client.queue.len() > MAX_QUEUED_BYTES
+                || now.duration_since(client.progressed) > STALL;
             self.counts.stalled += u64::from(stalled);
             !stalled
         });
@@ -253,7 +258,8 @@ impl Client {
         let Ok(count) = self.stream.read(&mut bytes) else { return };
         self.said_all = count == 0;
         for &byte in &bytes[..count] {
-            if let (Protocol::Beast, [0x1a, b'1'], b'J' | b'j') = (protocol, self.last_heard, byte) {
+            if let (Protocol::Beast, [0x1a, b'1'], b'J' | b'j') = (protocol, self.last_heard, byte)
+            {
                 self.mode_ac = byte == b'J';
             }
             self.last_heard = [self.last_heard[1], byte];
@@ -268,7 +274,9 @@ impl Client {
                     self.queue.drain(..count);
                     self.progressed = now;
                 }
-                Err(e) if matches!(e.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => break,
+                Err(e) if matches!(e.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
+                    break;
+                }
                 Err(error) => return Err(error),
             }
         }

@@ -2,6 +2,8 @@
 
 mod parse;
 mod reader;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::{fmt, path::Path};

@@ -93,7 +93,7 @@ impl Format {
         let floats = bytes.as_chunks::<4>().0.iter().map(|&b| f32::from_le_bytes(b).abs());
         let (plausible, used) =
             floats.filter(|&f| f != 0.0).fold((0, 0), |(plausible, used), f| {
-                (plausible + usize::from((1e-9..1e5).contains(&f)), used + 1)
+                (plausible + usize::from((1e-20..1e5).contains(&f)), used + 1)
             });
         if plausible * 100 > used * 98 {
             return Some(Format::Cf32);

@@ -11,6 +11,8 @@ mod rtl_tcp;
 mod sigmf;
 mod source;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod wav;
 mod writer;
 

@@ -40,6 +40,9 @@ pub(super) fn decode(
         if airborne {
             // rs1090 refuses heights above 50,000 ft, so the altitude is read apart.
             (data[1], data[2]) = (0, data[2] & 0x0f);
+        } else if code == 31 {
+            // It also refuses a status whose reserved bits are in use; none of them is shown.
+            (data[1], data[3]) = (data[1] & 0x33, data[3] & 0x3f);
         }
         let content: ME = read(&data, ())?;
         if !matches!(code, 0 | 23..=27 | 30) {
