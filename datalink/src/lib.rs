@@ -2,12 +2,15 @@
 //!
 //! Everything here is a plain function or state machine: no I/O and no clock.
 
+mod frame;
+pub mod nmea;
 mod ownship;
 mod position;
 pub mod uat;
 mod units;
 pub mod vdl4;
 
+pub use frame::{Burst, Moment};
 pub use ownship::{Address, BadAddress, Ownship};
 pub use position::{BadPosition, Position};
 pub use units::{Degrees, Feet, FeetPerMinute, Knots, NauticalMiles, UtcSecond};

@@ -1,3 +1,9 @@
-//! UAT payloads and stations through the crate's public interface.
+//! UAT payloads and stations, and NMEA, through the crate's public interface.
 
+mod fuzz;
+mod interface;
+mod nmea;
 mod offair;
+mod payloads;
+mod rig;
+mod stations;
