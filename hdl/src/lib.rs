@@ -8,9 +8,13 @@ pub mod dsp;
 pub mod emit;
 pub mod fec;
 pub mod host;
+mod modem;
 pub mod modes;
 pub mod radio;
+mod receivers;
 pub mod time;
 pub mod transmit;
 pub mod uat;
 pub mod vdl4;
+
+pub use modem::Modem;

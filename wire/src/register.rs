@@ -28,7 +28,7 @@ impl Register {
     /// Read: the image's [`Identity`].
     pub const IDENTITY: Register = Register(0x01);
     /// Read and write: code of the [`crate::Link`] in use. A write of a link that the image
-    /// holds restarts the receivers; a write of any other is ignored.
+    /// holds restarts the receivers and the sample count; a write of any other is ignored.
     pub const LINK: Register = Register(0x02);
     /// Read: low 32 bits of the sample count.
     pub const SAMPLES_LOW: Register = Register(0x03);

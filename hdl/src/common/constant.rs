@@ -39,3 +39,42 @@ impl<const N: usize, const VALUE: usize> Block for Const<N, VALUE> {
         self.0.accept(name, probe);
     }
 }
+
+/// A constant chosen at elaboration, in a block that derives `Default`: zero until replaced.
+pub struct Parameter<const N: usize>(Constant<Bits<N>>);
+
+impl<const N: usize> Parameter<N> {
+    /// With the given value.
+    pub fn new(value: u64) -> Self {
+        Parameter(Constant::new(bits(value)))
+    }
+
+    /// The value.
+    pub fn val(&self) -> Bits<N> {
+        self.0.val()
+    }
+}
+
+impl<const N: usize> Default for Parameter<N> {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}
+
+impl<const N: usize> Logic for Parameter<N> {
+    fn update(&mut self) {}
+}
+
+impl<const N: usize> Block for Parameter<N> {
+    fn connect_all(&mut self) {}
+
+    fn update_all(&mut self) {}
+
+    fn has_changed(&self) -> bool {
+        false
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.0.accept(name, probe);
+    }
+}

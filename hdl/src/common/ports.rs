@@ -89,3 +89,29 @@ pub struct ReceiverPort {
     /// Reports, each a code and its body. Other blocks wait while one is under way.
     pub reports: ByteSource,
 }
+
+/// The end of a [`RegisterBus`] that the host link drives.
+#[derive(LogicInterface, Default)]
+pub struct RegisterSource {
+    /// The register being read or written.
+    pub address: Signal<Out, Bits<8>>,
+    /// The value to write.
+    pub data: Signal<Out, Bits<32>>,
+    /// High for one clock to write.
+    pub write: Signal<Out, Bit>,
+    /// The answers, ORed.
+    pub answer: Signal<In, Bits<32>>,
+}
+
+/// The end of a [`CommandBus`] that the host link drives.
+#[derive(LogicInterface, Default)]
+pub struct CommandSource {
+    /// A code from [`aerogate_wire::command`], steady through the body.
+    pub code: Signal<Out, Bits<8>>,
+    /// A byte of the body.
+    pub data: Signal<Out, Bits<8>>,
+    /// It is the last.
+    pub last: Signal<Out, Bit>,
+    /// There is a byte on this clock.
+    pub valid: Signal<Out, Bit>,
+}

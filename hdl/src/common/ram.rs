@@ -24,6 +24,18 @@ pub struct Ram<const W: usize, const A: usize> {
     /// The word last fetched.
     pub read_data: Signal<Out, Bits<W>>,
     _words: std::collections::HashMap<usize, Bits<W>>,
+    _contents: Vec<u64>,
+}
+
+impl<const W: usize, const A: usize> Ram<W, A> {
+    /// With the first words set by the bitstream, and the rest zero. A reset does not restore them.
+    pub fn with_contents(contents: impl IntoIterator<Item = u64>) -> Self {
+        let mut contents: Vec<u64> = contents.into_iter().collect();
+        assert!(contents.len() <= 1 << A, "the contents do not fit the RAM");
+        contents.resize(1 << A, 0);
+        let words = contents.iter().map(|&word| bits(word)).enumerate().collect();
+        Ram { _words: words, _contents: contents, ..Default::default() }
+    }
 }
 
 impl<const W: usize, const A: usize> Logic for Ram<W, A> {
@@ -45,9 +57,11 @@ impl<const W: usize, const A: usize> Logic for Ram<W, A> {
     }
 
     fn hdl(&self) -> Verilog {
+        let word = |(place, word): (usize, &u64)| format!("initial words[{place}] = {W}'h{word:x};\n");
+        let contents: String = self._contents.iter().enumerate().map(word).collect();
         Verilog::Custom(format!(
             "(* no_rw_check *) reg [{}:0] words [0:{}];
-always @(posedge clock) begin
+{contents}always @(posedge clock) begin
    if (read) read_data <= words[read_address];
    if (write) words[write_address] <= write_data;
 end",

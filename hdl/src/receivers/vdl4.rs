@@ -1,0 +1,9 @@
+//! The receiver that an image has for this link.
+
+use aerogate_wire::LinkSet;
+
+use super::socket::Socket;
+
+pub fn socket(_links: LinkSet) -> Option<Socket> {
+    None
+}
