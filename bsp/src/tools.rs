@@ -247,7 +247,9 @@ impl Tool {
             _ if self == Tool::Compiler => {
                 "A C++20 compiler (g++ 10, clang 13 or later) must be on PATH or in CXX.".into()
             }
-            None => format!("Check the {self} on PATH, or unset {SOURCE_SETTING} to use the pinned one."),
+            None => format!(
+                "Check the {self} on PATH, or unset {SOURCE_SETTING} to use the pinned one."
+            ),
             Some(_) => format!(
                 "If the tool itself is at fault, delete {} to reinstall it, or set \
                  {SOURCE_SETTING}=path to use your own.",

@@ -110,8 +110,9 @@ impl Logic for Modem {
         ByteSource::join(&mut self.receivers.port.reports, &mut self.host.received);
         self.heard.next = self.receivers.port.reports.valid.val();
         self.overflow.next = self.host.report_dropped.val() | self.receivers.port.dropped.val();
-        self.ready.next =
-            self.receivers.port.ready.val() & !self.host.crowded.val() & !self.control.restart.val();
+        self.ready.next = self.receivers.port.ready.val()
+            & !self.host.crowded.val()
+            & !self.control.restart.val();
 
         self.host.events.data.next = 0.into();
         self.host.events.last.next = false;

@@ -62,7 +62,8 @@ impl<T: Read + Write> Connection<T> {
             loop {
                 let count = self.receive()?;
                 let found = self.reports.iter().position(answers);
-                if let Some(Report::Register(_, value)) = found.and_then(|n| self.reports.remove(n)) {
+                if let Some(Report::Register(_, value)) = found.and_then(|n| self.reports.remove(n))
+                {
                     return Ok(value);
                 }
                 bytes += count;
@@ -185,7 +186,13 @@ impl<T: Read + Write> Board<T> {
         }
         let [bursts_dropped, reports_dropped, commands_rejected] = self.counters.map(|c| c.1);
         let Line { lost: frames_lost, unknown: frames_unknown, .. } = self.connection.line;
-        Ok(Losses { bursts_dropped, reports_dropped, frames_lost, frames_unknown, commands_rejected })
+        Ok(Losses {
+            bursts_dropped,
+            reports_dropped,
+            frames_lost,
+            frames_unknown,
+            commands_rejected,
+        })
     }
 
     /// The stream.

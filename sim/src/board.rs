@@ -111,13 +111,16 @@ impl SimBoard {
         identity: Identity,
         options: Options,
     ) -> Result<SimBoard, ToolError> {
-        let design = Design { verilog, top: TOP, effort: Effort::Fast, traced: options.trace.is_some() };
+        let design =
+            Design { verilog, top: TOP, effort: Effort::Fast, traced: options.trace.is_some() };
         let model = Model::new(&design, options.undefined)?;
         if let Some(Trace { path, .. }) = &options.trace {
             std::fs::File::create(path).map_err(ToolError::at(path))?;
         }
         let pin = |name| {
-            model.port(name).ok_or_else(|| ToolError::Setting(format!("the image has no pin {name}")))
+            model
+                .port(name)
+                .ok_or_else(|| ToolError::Setting(format!("the image has no pin {name}")))
         };
         let pins = Pins {
             reset: pin("reset")?,

@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use aerogate_wire::{CLOCK_HZ, frame::{FLAG, MAX_CONTENT}};
+use aerogate_wire::{
+    CLOCK_HZ,
+    frame::{FLAG, MAX_CONTENT},
+};
 
 /// Start bit, eight data bits and stop bit.
 const FRAME_BITS: u32 = 10;
@@ -46,7 +49,8 @@ impl Serial {
             Some((_, at)) if *at + self.step < finished => *at += self.step,
             sending => {
                 let late = sending.map_or(0, |(_, at)| at + self.step - finished);
-                *sending = self.to_board.pop_front().map(|byte| (u16::from(byte) << 1 | 0x200, late));
+                *sending =
+                    self.to_board.pop_front().map(|byte| (u16::from(byte) << 1 | 0x200, late));
             }
         }
         self.sending.is_none_or(|(bits, at)| bits >> (at >> 32) & 1 == 1)

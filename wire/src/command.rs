@@ -11,7 +11,7 @@ pub const TRANSMIT: u8 = 0x03;
 /// Code of [`Command::Samples`].
 pub const SAMPLES: u8 = 0x04;
 /// The longest content, code included, that a board takes.
-pub const MAX_CONTENT: usize = 500;
+pub const MAX_CONTENT: usize = 507;
 
 /// A request to the board.
 #[derive(Clone, Debug, PartialEq)]

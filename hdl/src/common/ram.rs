@@ -57,7 +57,8 @@ impl<const W: usize, const A: usize> Logic for Ram<W, A> {
     }
 
     fn hdl(&self) -> Verilog {
-        let word = |(place, word): (usize, &u64)| format!("initial words[{place}] = {W}'h{word:x};\n");
+        let word =
+            |(place, word): (usize, &u64)| format!("initial words[{place}] = {W}'h{word:x};\n");
         let contents: String = self._contents.iter().enumerate().map(word).collect();
         Verilog::Custom(format!(
             "(* no_rw_check *) reg [{}:0] words [0:{}];

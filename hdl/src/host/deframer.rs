@@ -92,11 +92,16 @@ impl Logic for Deframer {
                 self.playing.d.next = false;
                 self.showing_last.d.next = true;
             }
-        } else if self.waiting.q.val() & !self.hold.val() & !self.showing_body.q.val() & !self.valid.val() {
+        } else if self.waiting.q.val()
+            & !self.hold.val()
+            & !self.showing_body.q.val()
+            & !self.valid.val()
+        {
             self.waiting.d.next = false;
             self.playing.d.next = true;
             self.place.d.next = 0.into();
-            self.last_place.d.next = self.waiting_length.q.val() - self.too_short.val().get_bits::<9>(0);
+            self.last_place.d.next =
+                self.waiting_length.q.val() - self.too_short.val().get_bits::<9>(0);
         }
 
         self.crc.clear.next = false;

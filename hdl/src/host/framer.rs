@@ -107,7 +107,8 @@ impl Logic for Framer {
             }
             State::Sum => {
                 self.crc.shift.next = true;
-                self.octet.d.next = (self.octet.q.val() << 1) | bit_cast::<8, 1>(self.next_bit.val().into());
+                self.octet.d.next =
+                    (self.octet.q.val() << 1) | bit_cast::<8, 1>(self.next_bit.val().into());
                 self.bit_count.d.next = self.bit_count.q.val() + 1;
                 self.disguised.d.next = false;
                 if self.bit_count.q.val() == 7 {
@@ -121,7 +122,9 @@ impl Logic for Framer {
                     if self.ready.val() {
                         self.state.d.next = State::Send;
                     }
-                } else if (self.octet.q.val() == self.flag.val()) | (self.octet.q.val() == self.escape.val()) {
+                } else if (self.octet.q.val() == self.flag.val())
+                    | (self.octet.q.val() == self.escape.val())
+                {
                     self.disguised.d.next = true;
                 } else {
                     self.state.d.next = State::Send;

@@ -63,7 +63,8 @@ impl Logic for Merge {
         if self.offered.val() {
             self.mid_packet.d.next = !self.ends.val();
         }
-        if (self.offered.val() & self.ends.val()) | (!self.offered.val() & !self.mid_packet.q.val()) {
+        if (self.offered.val() & self.ends.val()) | (!self.offered.val() & !self.mid_packet.q.val())
+        {
             self.turn.d.next = self.turn.q.val() + 1;
             if self.turn.q.val() == 2 {
                 self.turn.d.next = 0.into();

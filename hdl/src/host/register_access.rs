@@ -75,8 +75,10 @@ impl Logic for RegisterAccess {
                     }
                     if self.commands.last.val() {
                         self.count.d.next = 0.into();
-                        if ((self.commands.code.val() == self.write_code.val()) & (self.count.q.val() == 4))
-                            | ((self.commands.code.val() == self.read_code.val()) & (self.count.q.val() == 0))
+                        if ((self.commands.code.val() == self.write_code.val())
+                            & (self.count.q.val() == 4))
+                            | ((self.commands.code.val() == self.read_code.val())
+                                & (self.count.q.val() == 0))
                         {
                             self.state.d.next = State::Settle;
                         } else {

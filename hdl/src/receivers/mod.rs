@@ -29,7 +29,9 @@ impl Receivers {
     pub fn new(links: LinkSet) -> Self {
         let mut receivers = Receivers::default();
         let mut plug = |serves: &[Link], socket: &dyn Fn() -> Option<Socket>| {
-            if let Some(socket) = serves.iter().any(|&link| links.contains(link)).then(socket).flatten() {
+            if let Some(socket) =
+                serves.iter().any(|&link| links.contains(link)).then(socket).flatten()
+            {
                 receivers.served.push(Parameter::new(serves.iter().map(|&l| 1 << l as u8).sum()));
                 receivers.sockets.push(socket);
             }
@@ -44,7 +46,7 @@ impl Receivers {
 impl Logic for Receivers {
     #[hdl_gen]
     fn update(&mut self) {
-        self.port.ready.next = true;
+        self.port.ready.next = !self.reset.val();
         self.port.idle.next = true;
         self.port.dropped.next = false;
         self.port.registers.answer.next = 0.into();

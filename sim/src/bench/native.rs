@@ -122,7 +122,9 @@ impl<B: Block> Simulator for Dut<B> {
 
     fn get(&mut self, port: &str) -> (u64, u32) {
         self.settle();
-        self.outputs.get(port).unwrap_or_else(|| panic!("`{port}` is not in `outputs`"))(&self.block)
+        self.outputs.get(port).unwrap_or_else(|| panic!("`{port}` is not in `outputs`"))(
+            &self.block,
+        )
     }
 
     fn tick(&mut self) {

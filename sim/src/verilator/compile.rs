@@ -23,7 +23,8 @@ const RUNTIME: &str = "#include \"verilated.cpp\"\n#include \"verilated_threads.
     #include \"verilated_vcd_c.cpp\"\n";
 
 fn digest(parts: &[&str]) -> String {
-    let hash = parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
+    let hash =
+        parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
     hash.finalize()[..10].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

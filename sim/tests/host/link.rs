@@ -48,7 +48,10 @@ fn the_first_frame_after_any_garbage_is_obeyed_and_no_damaged_one_is() {
             1 => drop(line.remove(place)),
             2 => line.insert(place, rng.gen_range(0..frame::ESCAPE)),
             3 => line = frame::encode(&[command::WRITE, Register::LINK.0, 0, 0, 0]),
-            _ => line = (0..rng.gen_range(1..700)).map(|_| rng.gen_range(0..=frame::ESCAPE)).collect(),
+            _ => {
+                line =
+                    (0..rng.gen_range(1..700)).map(|_| rng.gen_range(0..=frame::ESCAPE)).collect()
+            }
         }
         board.get_mut().write_all(&line).unwrap();
         board.send(&Command::Read(Register::SAMPLES_LOW)).unwrap();
