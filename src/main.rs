@@ -10,6 +10,7 @@ mod lines;
 mod notice;
 mod output;
 mod plot;
+mod receive;
 mod recording;
 mod station;
 mod table;

@@ -1,8 +1,111 @@
-//! `aerogate rx`.
+//! `aerogate rx`: messages from a recording or from a board's radio.
+
+use std::path::PathBuf;
+
+use aerogate_bsp::BoardKind;
+use aerogate_sim::{Cadence, Options, Trace};
+use aerogate_wire::{Link, Register};
+use anyhow::{Result, ensure};
+
+use crate::{
+    interrupt,
+    notice::notice,
+    output::{Output, OutputArgs},
+    receive::{self, Listener, Target},
+    recording::{InputArgs, Recording},
+};
+
+/// Samples in a waveform unless its length is given.
+const TRACE_SAMPLES: u64 = 5000;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// modes, uat, uat97 or vdl4
+    #[arg(long)]
+    link: Link,
+    /// A recording, - for standard input, or rtl_tcp://HOST:PORT
+    file: PathBuf,
+    /// Report Mode A/C replies too
+    #[arg(long)]
+    modeac: bool,
+    /// Report uat97 bursts before correction too, for counting bit errors
+    #[arg(long)]
+    ber_test: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`rx` is not implemented")
+#[derive(clap::Args)]
+#[command(next_help_heading = "Simulated board")]
+struct SimulationArgs {
+    /// The board whose image is simulated: cu, cu-v2, ulx3s or ulx3s-SIZE
+    #[arg(long, default_value_t)]
+    board: BoardKind,
+    /// Feed samples at the true cadence, as a radio does; slower, and it shows any overrun
+    #[arg(long)]
+    true_cadence: bool,
+    /// Write the gateware's signals to a waveform file
+    #[arg(long, value_name = "OUT")]
+    vcd: Option<PathBuf>,
+    /// Where in the recording the waveform begins, as in 0.25, 12ms or 40us
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, default_value = "0", requires = "vcd")]
+    vcd_start: f64,
+    /// How long the waveform lasts [default: 5000 samples of the port]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, requires = "vcd")]
+    vcd_length: Option<f64>,
+}
+
+impl SimulationArgs {
+    fn options(&self, link: Link) -> Options {
+        let samples = |seconds: f64| (seconds * link.sample_rate_hz()).round() as u64;
+        let first = samples(self.vcd_start);
+        let end = first.saturating_add(self.vcd_length.map_or(TRACE_SAMPLES, samples).max(1));
+        Options {
+            cadence: if self.true_cadence { Cadence::True(link) } else { Cadence::Fast },
+            trace: self.vcd.clone().map(|path| Trace { path, samples: first..end }),
+            ..Options::default()
+        }
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<f64, &'static str> {
+    let units = [("us", 1e-6), ("ms", 1e-3), ("s", 1.0), ("", 1.0)];
+    let read = |&(unit, scale)| Some(text.strip_suffix::<&str>(unit)?.parse::<f64>().ok()? * scale);
+    let seconds = units.iter().find_map(read).filter(|s: &f64| s.is_finite() && *s >= 0.0);
+    seconds.ok_or("expected a time such as 0.25, 12ms or 40us")
+}
+
+impl Args {
+    /// The registers that the options set.
+    fn settings(&self) -> Result<Vec<(Register, u32)>> {
+        let mut settings = Vec::new();
+        for (given, option, link, register) in [
+            (self.modeac, "--modeac", Link::Modes, Register::MODE_AC),
+            (self.ber_test, "--ber-test", Link::Uat97, Register::BER_TEST),
+        ] {
+            ensure!(!given || self.link == link, "{option} needs --link {link}");
+            settings.extend(given.then_some((register, 1)));
+        }
+        Ok(settings)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (link, settings) = (args.link, args.settings()?);
+    let recording = Recording::open(&args.file, link, &args.input)?;
+    let description = recording.description();
+    notice(format_args!("reading {description}"));
+    let simulation = &args.simulation;
+    if let Some(seconds) = description.seconds.filter(|_| simulation.vcd_start > 0.0) {
+        ensure!(simulation.vcd_start < seconds, "--vcd-start is past the end, at {seconds:.6} s");
+    }
+    let listener = Listener::new(Output::open(link, &args.output)?);
+    let identity = simulation.board.identity(link);
+    let target = Target::simulate(identity, link, simulation.options(link), &settings)?;
+    interrupt::install();
+    receive::play(link, recording, target, listener)
 }

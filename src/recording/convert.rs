@@ -11,9 +11,6 @@ use super::{
     resample::Resampler,
 };
 
-/// Port samples of quiet after a recording, which carry its last burst through the
-/// receiver's filters and decision delays.
-const TAIL_SAMPLES: f64 = 4096.0;
 /// Scaled samples are limited to this, so that a corrupt one does not ring for long.
 const LIMIT: f32 = 2.0;
 /// The time over which the tuner's DC offset is averaged.
@@ -21,6 +18,7 @@ const DC_SECONDS: f64 = 0.1;
 
 pub(super) struct Converter {
     settings: Settings,
+    link: Link,
     /// Input samples for each one at the port.
     ratio: f64,
     gain: Gain,
@@ -35,6 +33,7 @@ impl Converter {
     pub fn new(settings: Settings, link: Link) -> Converter {
         Converter {
             settings,
+            link,
             ratio: settings.rate_hz / link.sample_rate_hz(),
             gain: Gain::new(settings.format, settings.rate_hz),
             last_gain: 1.0,
@@ -59,9 +58,11 @@ impl Converter {
         (self.finish_block(), measurement)
     }
 
-    /// The quiet that follows the recording, at its DC offset so that there is no step.
+    /// The quiet that carries the last burst through the receiver. It lies at the recording's
+    /// DC offset, so that there is no step.
     pub fn tail(&mut self) -> Block {
-        let count = (TAIL_SAMPLES * self.ratio) as usize + self.resampler.look_ahead();
+        let tail = aerogate_sim::tail_samples(self.link);
+        let count = (tail as f64 * self.ratio) as usize + self.resampler.look_ahead();
         self.samples = vec![self.dc; count];
         self.finish_block()
     }

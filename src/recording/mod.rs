@@ -77,12 +77,17 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Converts a short recording that is already in memory, with its quiet tail.
-    pub fn convert(self, link: Link, bytes: &[u8]) -> Vec<Iq> {
-        let mut converter = Converter::new(self, link);
-        let mut samples = converter.convert(bytes).0.samples;
-        samples.extend(converter.tail().samples);
-        samples
+    /// Converts the start of a recording that is already in memory.
+    pub fn convert_excerpt(self, link: Link, bytes: &[u8]) -> Vec<Iq> {
+        let bytes = &bytes[..bytes.len().min(self.excerpt_bytes(link))];
+        Converter::new(self, link).convert(bytes).0.samples
+    }
+
+    /// Enough for several of the link's longest common bursts.
+    fn excerpt_bytes(self, link: Link) -> usize {
+        const MOST_SAMPLES: usize = 1 << 20;
+        let seconds = if link == Link::Vdl4 { 0.3 } else { 0.04 };
+        ((seconds * self.rate_hz) as usize).min(MOST_SAMPLES) * self.format.sample_bytes()
     }
 }
 
@@ -134,10 +139,7 @@ impl Recording {
         let name = crate::lines::input_name(path);
         let (bytes, description) = source::open(path, link, args).context(name.clone())?;
         let settings = description.settings;
-        let excerpt_seconds = if link == Link::Vdl4 { 0.2 } else { 0.05 };
-        let excerpt_samples = ((excerpt_seconds * settings.rate_hz) as usize).min(1 << 20);
-        let survey = Survey::new(excerpt_samples * settings.format.sample_bytes());
-        let survey = Arc::new(Mutex::new(survey));
+        let survey = Arc::new(Mutex::new(Survey::new(settings.excerpt_bytes(link))));
         let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
         let shared = survey.clone();
         thread::Builder::new().name("recording".into()).spawn(move || {

@@ -1,0 +1,75 @@
+//! The board that a recording is played into.
+
+use aerogate_driver::{Board, Losses};
+use aerogate_sim::{Options, SimBoard};
+use aerogate_wire::{Identity, Iq, Link, Register, Report};
+use anyhow::Result;
+
+/// The board's 16-bit counters are read after this many samples, long before they can wrap.
+const SAMPLES_BETWEEN_COUNTS: u64 = 1 << 21;
+
+/// A board that takes samples from the host.
+pub enum Target {
+    Simulated { board: Box<Board<SimBoard>>, traced: bool, counted_at: u64 },
+}
+
+impl Target {
+    /// Simulates the image of `identity`, with `settings` written to its registers.
+    pub fn simulate(
+        identity: Identity,
+        link: Link,
+        options: Options,
+        settings: &[(Register, u32)],
+    ) -> Result<Target> {
+        let traced = options.trace.is_some();
+        let mut board = Box::new(aerogate_sim::open(identity, link, options)?);
+        for &(register, value) in settings {
+            board.write(register, value)?;
+        }
+        Ok(Target::Simulated { board, traced, counted_at: 0 })
+    }
+
+    /// Feeds samples, and gives the reports that have come meanwhile.
+    pub(super) fn feed(&mut self, samples: &[Iq]) -> Result<Vec<Report>> {
+        match self {
+            Target::Simulated { board, counted_at, .. } => {
+                board.get_mut().feed(samples)?;
+                if board.get_ref().fed() - *counted_at >= SAMPLES_BETWEEN_COUNTS {
+                    *counted_at = board.get_ref().fed();
+                    board.losses()?;
+                }
+                waiting_reports(board)
+            }
+        }
+    }
+
+    /// Gives the reports that need time but no further samples.
+    pub(super) fn catch_up(&mut self) -> Result<Vec<Report>> {
+        match self {
+            Target::Simulated { board, .. } => {
+                board.drain()?;
+                waiting_reports(board)
+            }
+        }
+    }
+
+    /// Gives the last reports, and all that was lost.
+    pub(super) fn finish(&mut self) -> Result<(Vec<Report>, Losses)> {
+        let reports = self.catch_up()?;
+        match self {
+            Target::Simulated { board, .. } => Ok((reports, board.losses()?)),
+        }
+    }
+
+    /// The simulated board, if further samples would not end up in a waveform.
+    pub(super) fn spare_board(&mut self) -> Option<&mut Board<SimBoard>> {
+        match self {
+            Target::Simulated { board, traced: false, .. } => Some(board),
+            _ => None,
+        }
+    }
+}
+
+fn waiting_reports(board: &mut Board<SimBoard>) -> Result<Vec<Report>> {
+    Ok(std::iter::from_fn(|| board.next_report().transpose()).collect::<Result<_, _>>()?)
+}
