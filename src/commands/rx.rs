@@ -85,7 +85,7 @@ impl Args {
         let mut settings = Vec::new();
         for (given, option, link, register) in [
             (self.modeac, "--modeac", Link::Modes, Register::MODE_AC),
-            (self.ber_test, "--ber-test", Link::Uat97, Register::BER_TEST),
+            (self.ber_test, "--ber-test", Link::Uat97, aerogate_wire::uat::BER_TEST),
         ] {
             ensure!(!given || self.link == link, "{option} needs --link {link}");
             settings.extend(given.then_some((register, 1)));

@@ -71,7 +71,9 @@ pub(super) fn faults(
             bytes(format)
         )),
         Some(likely) if silent && description.format_origin != Origin::Header => {
-            notes.push(format!("the samples look like {likely}, not {format}: try --format {likely}"));
+            notes.push(format!(
+                "the samples look like {likely}, not {format}: try --format {likely}"
+            ));
         }
         _ if survey.clipped_percent() > CLIPPED_PERCENT => notes.push(format!(
             "too much gain: {:.0} % of the samples are clipped; turn the radio's gain down",

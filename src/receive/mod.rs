@@ -106,7 +106,9 @@ pub fn play(
     notice(diagnose::levels(&survey));
     diagnose::faults(link, description, &survey, silent).into_iter().for_each(notice);
     if let (true, Ok(()), Some(board)) = (silent && whole, &outcome, target.spare_board()) {
-        diagnose::try_other_settings(board, link, description, &survey)?.into_iter().for_each(notice);
+        diagnose::try_other_settings(board, link, description, &survey)?
+            .into_iter()
+            .for_each(notice);
     }
     outcome
 }
@@ -144,7 +146,9 @@ fn pump(
             warned = true;
             let survey = recording.survey();
             notice(diagnose::levels(&survey));
-            diagnose::faults(link, recording.description(), &survey, true).into_iter().for_each(notice);
+            diagnose::faults(link, recording.description(), &survey, true)
+                .into_iter()
+                .for_each(notice);
         }
     }
     Ok(())
