@@ -1,0 +1,3 @@
+//! VDL Mode 4 through the public interface.
+
+mod codec;
