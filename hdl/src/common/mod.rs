@@ -6,6 +6,7 @@ mod fifo;
 mod packet_queue;
 mod ports;
 mod ram;
+mod rom;
 
 pub use constant::{Const, Parameter};
 pub use crc::Crc;
@@ -15,3 +16,4 @@ pub use ports::{
     ByteSink, ByteSource, CommandBus, CommandSource, ReceiverPort, RegisterBus, RegisterSource,
 };
 pub use ram::Ram;
+pub(crate) use rom::{Contents, Rom};
