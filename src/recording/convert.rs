@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use aerogate_wire::{Iq, Link};
 use num_complex::{Complex32, Complex64};
+use wide::f32x4;
 
 use super::{
     Block, Settings,
@@ -78,7 +79,7 @@ impl Converter {
         }
         self.taken += self.samples.len() as u64;
         let mut samples = Vec::with_capacity((self.samples.len() as f64 / self.ratio) as usize + 1);
-        self.resampler.process(&self.samples, |i, q| samples.push(Iq::from_unit(i, q)));
+        self.resampler.process(&self.samples, |i, q| samples.push(to_port(i, q)));
         Block { samples, gain }
     }
 
@@ -93,4 +94,13 @@ impl Converter {
             phasor *= step;
         }
     }
+}
+
+/// [`Iq::from_unit`] for parts that are numbers, in a few vector instructions.
+#[inline(always)]
+fn to_port(i: f32, q: f32) -> Iq {
+    let steps = f32x4::new([i, q, i, q]) * f32x4::new([Iq::FULL_SCALE; 4]);
+    let (least, most) = (f32x4::new([-Iq::FULL_SCALE; 4]), f32x4::new([Iq::FULL_SCALE - 1.0; 4]));
+    let [i, q, ..] = steps.fast_max(least).fast_min(most).fast_round_int().to_array();
+    Iq { i: i as i16, q: q as i16 }
 }

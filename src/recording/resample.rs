@@ -1,9 +1,9 @@
 //! A streaming polyphase resampler for any ratio.
 
-use std::f64::consts::PI;
+use std::{array::from_fn, f64::consts::PI};
 
 use num_complex::Complex32;
-use wide::f32x8;
+use wide::f32x4;
 
 /// The filter's length, in samples of the slower side.
 const SPAN: f64 = 32.0;
@@ -13,14 +13,15 @@ const KAISER_BETA: f64 = 7.0;
 /// Tabulated positions between two samples of the slower side. Taking the nearest costs
 /// an error 69 dB down at the edge of the band.
 const PHASES: f64 = 2048.0;
-const LANES: usize = 8;
+/// Taps are multiplied in unrolled groups of this many.
+const GROUP: usize = 32;
 /// Positions in the input are counted in 2^-64 of a sample, so times never drift.
 const FRACTION_BITS: u32 = 64;
 
 /// Output sample `n` is the input's value at `n / to_hz` seconds: there is no delay to allow for.
 pub(super) struct Resampler {
     /// One row of taps for each phase, both ends included.
-    table: Vec<f32x8>,
+    table: Vec<[f32x4; GROUP / 4]>,
     taps: usize,
     phases: u64,
     step: u128,
@@ -34,7 +35,7 @@ impl Resampler {
     pub fn new(from_hz: f64, to_hz: f64) -> Resampler {
         let ratio = from_hz / to_hz;
         let stretch = ratio.max(1.0);
-        let taps = ((SPAN * stretch) as usize).next_multiple_of(LANES);
+        let taps = ((SPAN * stretch) as usize).next_multiple_of(GROUP);
         let phases = (PHASES / stretch).ceil() as u64;
         let lead = taps / 2 - 1;
         let mut table = Vec::new();
@@ -46,8 +47,8 @@ impl Resampler {
             };
             let row: Vec<f64> = (0..taps).map(tap).collect();
             let sum: f64 = row.iter().sum();
-            let lanes = row.as_chunks::<LANES>().0.iter();
-            table.extend(lanes.map(|lane| f32x8::new(lane.map(|tap| (tap / sum) as f32))));
+            let lanes = |at: usize| f32x4::new(from_fn(|n| (row[at + n] / sum) as f32));
+            table.extend((0..taps).step_by(GROUP).map(|at| from_fn(|n| lanes(at + 4 * n))));
         }
         let step = (ratio * 2f64.powi(FRACTION_BITS as i32)) as u128;
         Resampler { table, taps, phases, step, position: 0, i: vec![0.0; lead], q: vec![0.0; lead] }
@@ -62,26 +63,20 @@ impl Resampler {
     pub fn process(&mut self, input: &[Complex32], mut emit: impl FnMut(f32, f32)) {
         self.i.extend(input.iter().map(|sample| sample.re));
         self.q.extend(input.iter().map(|sample| sample.im));
-        let (taps, lanes) = (self.taps, self.taps / LANES);
-        let mut position = self.position;
-        loop {
-            let first = (position >> FRACTION_BITS) as usize;
-            let (Some(i), Some(q)) =
-                (self.i.get(first..first + taps), self.q.get(first..first + taps))
-            else {
-                break;
-            };
+        let (i, q, table) = (&self.i[..], &self.q[..], &self.table[..]);
+        let (groups, mut position) = (self.taps / GROUP, self.position);
+        while (position >> FRACTION_BITS) as usize + self.taps <= i.len() {
             let phase = ((position as u64 >> 32) * self.phases + (1 << 31)) >> 32;
-            let (mut row, mut i, mut q) = (&self.table[phase as usize * lanes..], i, q);
-            let (mut sum_i, mut sum_q) = (f32x8::ZERO, f32x8::ZERO);
-            while let (Some((&tap, taps)), Some((&x, xs)), Some((&y, ys))) =
-                (row.split_first(), i.split_first_chunk(), q.split_first_chunk())
-            {
-                sum_i += tap * f32x8::new(x);
-                sum_q += tap * f32x8::new(y);
-                (row, i, q) = (taps, xs, ys);
+            let (row, first) = (phase as usize * groups, (position >> FRACTION_BITS) as usize);
+            let (mut sum_i, mut sum_q, mut group) = (f32x4::ZERO, f32x4::ZERO, 0);
+            while group < groups {
+                let (taps, at) = (&table[row + group], first + GROUP * group);
+                sum_i += products(taps, &i[at..at + GROUP]);
+                sum_q += products(taps, &q[at..at + GROUP]);
+                group += 1;
             }
-            emit(total(sum_i), total(sum_q));
+            let ([a, b, c, d], [e, f, g, h]) = (sum_i.to_array(), sum_q.to_array());
+            emit((a + c) + (b + d), (e + g) + (f + h));
             position += self.step;
         }
         let used = ((position >> FRACTION_BITS) as usize).min(self.i.len());
@@ -91,10 +86,15 @@ impl Resampler {
     }
 }
 
+/// One group's products, added up in four lanes.
 #[inline(always)]
-fn total(lanes: f32x8) -> f32 {
-    let [a, b, c, d, e, f, g, h] = lanes.to_array();
-    ((a + e) + (c + g)) + ((b + f) + (d + h))
+fn products(taps: &[f32x4; GROUP / 4], x: &[f32]) -> f32x4 {
+    macro_rules! at {
+        ($n:literal) => {
+            taps[$n] * f32x4::new([x[4 * $n], x[4 * $n + 1], x[4 * $n + 2], x[4 * $n + 3]])
+        };
+    }
+    ((at!(0) + at!(1)) + (at!(2) + at!(3))) + ((at!(4) + at!(5)) + (at!(6) + at!(7)))
 }
 
 fn sinc(x: f64) -> f64 {
