@@ -4,6 +4,6 @@ use aerogate_wire::LinkSet;
 
 use super::socket::Socket;
 
-pub fn socket(_links: LinkSet) -> Option<Socket> {
-    None
+pub fn socket(links: LinkSet) -> Option<Socket> {
+    Some(socket!(crate::uat::receiver(links)))
 }
