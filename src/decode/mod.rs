@@ -2,6 +2,7 @@
 
 mod modes;
 mod uat;
+mod vdl4;
 
 use std::time::Instant;
 
@@ -57,13 +58,18 @@ impl Decoded {
 /// Decodes messages in the order heard; positions need what came before.
 pub struct Decoder {
     modes: modes::Decoder,
+    vdl4: aerogate_datalink::vdl4::Decoder,
     started: Instant,
 }
 
 impl Decoder {
     /// `reference` is where the receiver is.
     pub fn new(reference: Option<Position>) -> Decoder {
-        Decoder { modes: modes::Decoder::new(reference), started: Instant::now() }
+        Decoder {
+            modes: modes::Decoder::new(reference),
+            vdl4: aerogate_datalink::vdl4::Decoder::new(reference),
+            started: Instant::now(),
+        }
     }
 
     /// Content that cannot be decoded gives an object with an `error` key.
@@ -75,7 +81,7 @@ impl Decoder {
             Link::Modes => self.modes.decode(&line.payload, seconds),
             _ if line.kind == MessageKind::Uat97Uncorrected => Ok(Decoded::default()),
             Link::Uat | Link::Uat97 => uat::decode(line),
-            Link::Vdl4 => Ok(Decoded::default()),
+            Link::Vdl4 => vdl4::decode(&mut self.vdl4, &line.payload, seconds),
         };
         let mut decoded = content.unwrap_or_else(|error| {
             let mut failed = Decoded::default();

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{Line, TICKS_HZ, prefix, timestamp_delay_seconds};
 
 const TIMESTAMP_DIGITS: usize = 12;
+const SEPARATORS: [char; 4] = [';', ',', ' ', '\t'];
 const PREFIXES: [char; 6] = ['*', '@', '-', '+', '=', '?'];
 
 /// The kinds of message on a link, each with its payload sizes. None listed means any.
@@ -23,15 +24,18 @@ impl Line {
     /// Reads a line of `link`. Blank lines, comments and keep-alives give `None`.
     pub fn parse(text: &str, link: Link) -> Result<Option<Line>> {
         // Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
-        let unseen = |c: char| c.is_whitespace() || ['\u{feff}', '\u{200b}', '\x1a'].contains(&c);
-        let text = text.trim_matches(unseen);
-        if text.is_empty() || text.starts_with(['#', '!']) || text == "*0000;" {
+        let padding = |c: char| c.is_whitespace() || "\u{feff}\u{200b}\x1a\"".contains(c);
+        let text = text.trim_matches(padding);
+        if text.chars().all(|c| SEPARATORS.contains(&c))
+            || text.starts_with(['#', '!'])
+            || text == "*0000;"
+        {
             return Ok(None);
         }
         let (unix_seconds, text) = split_log_row(text).unwrap_or((None, text));
         let mark = text.chars().next().filter(|first| PREFIXES.contains(first));
         let body = &text[usize::from(mark.is_some())..];
-        let (mut digits, rest) = body.split_once([';', ',', ' ', '\t']).unwrap_or((body, ""));
+        let (mut digits, rest) = body.split_once(SEPARATORS).unwrap_or((body, ""));
         if let Some(bad) = digits.chars().find(|c| !c.is_ascii_hexdigit()) {
             bail!("bad hex: {bad:?} is not a hex digit");
         }
@@ -77,7 +81,7 @@ impl Line {
 fn split_log_row(text: &str) -> Option<(Option<f64>, &str)> {
     /// From 1973 to 2286. No message is made of so few decimal digits.
     const UNIX_TIMES: std::ops::Range<f64> = 1e8..1e10;
-    let mut fields = text.split(',').map(|field| field.trim().trim_matches('"'));
+    let mut fields = text.split(SEPARATORS).map(|field| field.trim().trim_matches('"'));
     let time = fields.next().filter(|first| {
         first.split('.').next().is_some_and(|whole| whole.len() <= 10)
             && first.bytes().all(|b| b.is_ascii_digit() || b == b'.')
