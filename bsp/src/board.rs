@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use aerogate_constraints::PinFile;
 use aerogate_wire::{BoardId, Identity, Link, LinkSet};
 
 /// The ECP5 part on a ULX3S.
@@ -39,6 +40,13 @@ impl FromStr for Ecp5Size {
     }
 }
 
+/// An FPGA family, which decides the cells and the tools.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Ice40,
+    Ecp5,
+}
+
 /// A board that images are built for: `cu`, `cu-v2`, `ulx3s` (the 85F) or `ulx3s-SIZE`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -64,6 +72,29 @@ impl BoardKind {
             Self::Cu => BoardId::Cu,
             Self::CuV2 => BoardId::CuV2,
             Self::Ulx3s(_) => BoardId::Ulx3s,
+        }
+    }
+
+    pub(crate) const fn family(self) -> Family {
+        match self {
+            Self::Cu | Self::CuV2 => Family::Ice40,
+            Self::Ulx3s(_) => Family::Ecp5,
+        }
+    }
+
+    pub(crate) const fn pin_file(self) -> PinFile {
+        match self {
+            Self::Cu => aerogate_constraints::CU,
+            Self::CuV2 => aerogate_constraints::CU_V2,
+            Self::Ulx3s(_) => aerogate_constraints::ULX3S,
+        }
+    }
+
+    /// The extension of its bitstreams.
+    pub const fn bitstream_extension(self) -> &'static str {
+        match self.family() {
+            Family::Ice40 => "bin",
+            Family::Ecp5 => "bit",
         }
     }
 

@@ -1,6 +1,11 @@
 //! Board tops and the yosys/nextpnr flow of the aerogate modem.
 
 mod board;
+mod fit;
+mod flow;
+pub mod tools;
+mod top;
 
 pub use board::{BoardKind, Ecp5Size, Image, UnknownBoard};
-pub mod tools;
+pub use fit::{ClockTiming, Fit, Usage};
+pub use flow::{BuildError, Effort, Flow, Step, synthesis_command};

@@ -153,6 +153,24 @@ impl<T: Read + Write> Board<T> {
         Ok(self.connection.reports.pop_front())
     }
 
+    /// Takes the answers about `register` from the reports that have come, oldest first.
+    pub(crate) fn take_answers(&mut self, register: Register) -> Vec<u32> {
+        let mut values = Vec::new();
+        self.connection.reports.retain(|report| match report {
+            Report::Register(answered, value) if *answered == register => {
+                values.push(*value);
+                false
+            }
+            _ => true,
+        });
+        values
+    }
+
+    /// Every report that has already come, without reading the stream.
+    pub fn take_reports(&mut self) -> Vec<Report> {
+        self.connection.reports.drain(..).collect()
+    }
+
     /// Waits until all that the samples so far can give is ready for [`Self::next_report`].
     /// It is for the end of a recording: a receiver that is still being fed may never be idle.
     pub fn drain(&mut self) -> Result<(), Error> {

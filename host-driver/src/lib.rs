@@ -23,6 +23,7 @@ mod board;
 mod error;
 mod line;
 mod losses;
+pub mod radio;
 
 pub use aerogate_wire as wire;
 pub use board::Board;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use aerogate_bsp::tools::ToolError;
-use aerogate_hdl::{Modem, emit};
+use aerogate_hdl::{emit, radio::Core};
 use aerogate_wire::{Identity, Iq, Link};
 
 use crate::{
@@ -102,7 +102,7 @@ impl SimBoard {
 
     /// The Verilog that [`Self::new`] runs. Its top module is `aerogate`.
     pub fn verilog(identity: Identity) -> String {
-        emit::verilog(Modem::new(identity), TOP)
+        emit::verilog(Core::new(identity), TOP)
     }
 
     /// The same with other Verilog that has the same top module, such as a netlist.
@@ -206,6 +206,23 @@ impl SimBoard {
         &mut self.model
     }
 
+    /// Whether a read should run the clock. Stopping after a flag gives the driver a whole frame
+    /// without running far past it.
+    pub(crate) fn owes_answer(&self) -> bool {
+        (!self.serial.to_board.is_empty() || self.model.clocks() < self.answer_due)
+            && !self.serial.has_frame()
+    }
+
+    /// The bytes that the board has sent so far. Unlike a read, it runs no clock.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        self.serial.from_board.drain(..).collect()
+    }
+
+    /// Bytes from the host that have not yet crossed the line.
+    pub fn input_backlog(&self) -> usize {
+        self.serial.to_board.len()
+    }
+
     fn wait_until_ready(&mut self) -> io::Result<()> {
         for _ in 0..STUCK_CLOCKS {
             self.tick();
@@ -253,10 +270,7 @@ impl SimBoard {
 
 impl Read for SimBoard {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // Stopping after a flag gives the driver a whole frame without running far past it.
-        while (!self.serial.to_board.is_empty() || self.model.clocks() < self.answer_due)
-            && !self.serial.has_frame()
-        {
+        while self.owes_answer() {
             self.tick();
         }
         self.serial.from_board.make_contiguous();

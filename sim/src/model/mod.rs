@@ -3,6 +3,7 @@
 
 mod air;
 pub mod fsk;
+pub mod lms6002d;
 pub mod modes;
 pub mod reed_solomon;
 pub mod uat;

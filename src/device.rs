@@ -1,1 +1,0 @@
-//! Boards on serial ports.

@@ -1,0 +1,252 @@
+//! A board that listens to its radio, through unplugging and resets.
+
+use std::{
+    collections::{BTreeMap, VecDeque},
+    path::{Path, PathBuf},
+    thread,
+    time::{Duration, Instant},
+};
+
+use aerogate_driver::{Board, Error, radio::LostSamples};
+use aerogate_wire::{
+    Command, Link, Register, Report,
+    radio::{self, Control, status},
+    transmit::Arming,
+};
+use anyhow::{Context, Result, ensure};
+
+use super::{Losses, Port, RadioArgs, radio::Setup};
+use crate::notice::notice;
+
+/// How often the board is asked for its counters. With the driver's own patience, that notices a
+/// silent board within 2.3 s.
+const CHECK_PERIOD: Duration = Duration::from_millis(500);
+const RETRY_PERIOD: Duration = Duration::from_millis(250);
+/// The least time between two notices of losses.
+const NOTICE_PERIOD: Duration = Duration::from_secs(5);
+/// What [`Device::poll`] waits while there is no board.
+const ABSENT_WAIT: Duration = Duration::from_millis(20);
+
+/// Something that happened to a [`Device`].
+#[derive(Debug)]
+pub enum Event {
+    Report(Report),
+    /// The board has gone.
+    Lost,
+    /// It is back with its settings, disarmed, and its sample count has started again.
+    Restored,
+}
+
+struct Connection {
+    board: Board<Port>,
+    control: Control,
+    lost_samples: LostSamples,
+    /// The board's own losses as last read.
+    losses: aerogate_driver::Losses,
+    /// The bus has been seen to deliver, or the user has been told that it does not.
+    bus_checked: bool,
+}
+
+/// A board and its radio. It tells of outages and losses on standard error.
+pub struct Device {
+    path: PathBuf,
+    link: Link,
+    setup: Setup,
+    settings: BTreeMap<Register, u32>,
+    connection: Option<Connection>,
+    events: VecDeque<Event>,
+    /// When to check the board next, or to look for it again.
+    due: Instant,
+    /// All losses but those in `connection`.
+    past: Losses,
+    noticed: Losses,
+    notice_due: Instant,
+    /// Why the board that came back could not be used, as last told.
+    obstacle: String,
+}
+
+impl Device {
+    /// Opens the board, tunes its radio, and starts receiving.
+    pub fn listen(path: &Path, link: Link, radio: &RadioArgs) -> Result<Device> {
+        let mut device = Device {
+            path: path.to_owned(),
+            link,
+            setup: radio.setup(link)?,
+            settings: BTreeMap::new(),
+            connection: None,
+            events: VecDeque::new(),
+            due: Instant::now(),
+            past: Losses::default(),
+            noticed: Losses::default(),
+            notice_due: Instant::now(),
+            obstacle: String::new(),
+        };
+        let board = super::open(path)?;
+        device.connect(board).with_context(|| path.display().to_string())?;
+        Ok(device)
+    }
+
+    /// Writes a register, now and whenever the board comes back. Arming is never restored.
+    pub fn set(&mut self, register: Register, value: u32) -> Result<()> {
+        if register != Register::TRANSMITTER {
+            self.settings.insert(register, value);
+        }
+        if let Some(Err(error)) = self.board().map(|board| board.write(register, value)) {
+            self.disconnect(error.into());
+        }
+        Ok(())
+    }
+
+    /// The board, unless it is away.
+    pub fn board(&mut self) -> Option<&mut Board<Port>> {
+        self.connection.as_mut().map(|connection| &mut connection.board)
+    }
+
+    /// Powers the radio's transmit side until the board next goes away. It does not arm.
+    pub fn start_transmitter(&mut self) -> Result<()> {
+        let connection = self.connection.as_mut().context("the board is not connected")?;
+        ensure!(connection.board.identity().transmitter, Error::NoTransmitter);
+        Ok(self.setup.radio.transmit(&mut connection.board, &self.setup.transmit)?)
+    }
+
+    /// The next event, if one comes within about 20 ms. Checking on the board can take longer.
+    pub fn poll(&mut self) -> Result<Option<Event>> {
+        if self.events.is_empty() {
+            match self.connection {
+                Some(_) => self.attend().unwrap_or_else(|error| self.disconnect(error)),
+                None => self.retry(),
+            }
+        }
+        Ok(self.events.pop_front())
+    }
+
+    /// Disarms the board, stops its radio, and gives all that was lost.
+    pub fn close(mut self) -> Losses {
+        // If the board has just gone, the counts from its last check stand.
+        let _ = self.count_losses();
+        self.losses()
+    }
+
+    fn losses(&self) -> Losses {
+        self.connection.as_ref().map_or(self.past, |connection| self.past.plus(connection.losses))
+    }
+
+    fn connect(&mut self, mut board: Board<Port>) -> Result<()> {
+        super::prepare(&mut board, self.link)?;
+        for (&register, &value) in &self.settings {
+            board.write(register, value)?;
+        }
+        board.write(radio::CLIPPED, 0)?;
+        let lost_samples = LostSamples::start(&mut board)?;
+        let control = board.start_radio(&mut *self.setup.radio, &self.setup.receive)?;
+        let losses = Default::default();
+        self.connection =
+            Some(Connection { board, control, lost_samples, losses, bus_checked: false });
+        self.due = Instant::now() + CHECK_PERIOD;
+        Ok(())
+    }
+
+    fn attend(&mut self) -> Result<()> {
+        if Instant::now() >= self.due {
+            self.check()?;
+            self.due = Instant::now() + CHECK_PERIOD;
+        }
+        let report = self.board().map(Board::next_report).transpose()?.flatten();
+        self.events.extend(report.map(Event::Report));
+        Ok(())
+    }
+
+    fn check(&mut self) -> Result<()> {
+        let Some(Connection { board, control, bus_checked, .. }) = &mut self.connection else {
+            return Ok(());
+        };
+        ensure!(board.read(radio::CONTROL)? == control.to_word(), "the board was reset");
+        if !std::mem::replace(bus_checked, true)
+            && board.read(radio::STATUS)? >> status::SAMPLES & 1 == 0
+        {
+            self.tell(
+                "no samples come from the radio; `aerogate doctor --device` looks for the cause",
+            );
+        }
+        self.count_losses()?;
+        if self.losses() != self.noticed && Instant::now() >= self.notice_due {
+            self.noticed = self.losses();
+            self.notice_due = Instant::now() + NOTICE_PERIOD;
+            self.tell(&format!("lost so far: {}", self.noticed));
+        }
+        Ok(())
+    }
+
+    fn count_losses(&mut self) -> Result<(), Error> {
+        if let Some(connection) = &mut self.connection {
+            connection.losses = connection.board.losses()?;
+            self.past.samples += connection.lost_samples.take(&mut connection.board)?;
+        }
+        Ok(())
+    }
+
+    fn disconnect(&mut self, cause: anyhow::Error) {
+        self.past = self.losses();
+        self.past.outages += 1;
+        self.noticed.outages += 1;
+        if let Some(mut connection) = self.connection.take() {
+            self.events.extend(connection.board.take_reports().into_iter().map(Event::Report));
+        }
+        self.events.push_back(Event::Lost);
+        self.due = Instant::now();
+        let cause = match cause.downcast_ref() {
+            Some(Error::Io(_)) => "the board was unplugged".into(),
+            Some(Error::Silent) => "the board stopped answering".into(),
+            _ => cause.to_string(),
+        };
+        self.tell(&format!("{cause}; waiting for it to return"));
+    }
+
+    fn retry(&mut self) {
+        if Instant::now() < self.due {
+            return thread::sleep(ABSENT_WAIT);
+        }
+        let outcome = super::open(&self.path).and_then(|board| self.connect(board));
+        match outcome {
+            Ok(()) => {
+                self.obstacle.clear();
+                self.events.push_back(Event::Restored);
+                self.tell("the board is back with its settings; it is disarmed, and times restart");
+            }
+            Err(error) => {
+                self.due = Instant::now() + RETRY_PERIOD;
+                // A board that answers and is still unusable needs the user; silence does not.
+                let lasting = error.chain().any(|cause| {
+                    use aerogate_driver::radio::RadioError;
+                    let unusable = |error: &Error| !matches!(error, Error::Io(_) | Error::Silent);
+                    match cause.downcast_ref() {
+                        Some(RadioError::Board(error)) => unusable(error),
+                        Some(_) => true,
+                        None => cause.downcast_ref().is_some_and(unusable),
+                    }
+                });
+                let obstacle = error.root_cause().to_string();
+                if lasting && obstacle != self.obstacle {
+                    self.tell(&obstacle);
+                    self.obstacle = obstacle;
+                }
+            }
+        }
+    }
+
+    fn tell(&self, text: &str) {
+        notice(format_args!("aerogate: {}: {text}", self.path.display()));
+    }
+}
+
+impl Drop for Connection {
+    /// If these never arrive, the board disarms by itself once the host has fallen silent.
+    fn drop(&mut self) {
+        let stop = Command::Write(radio::CONTROL, Control::default().to_word());
+        for command in [Arming::Disarmed.command(), stop] {
+            if self.board.send(&command).is_err() {
+                break;
+            }
+        }
+    }
+}
