@@ -77,6 +77,13 @@ impl Ownship {
         Ownship { position, ..Ownship::default() }
     }
 
+    /// [`Ownship::demo`] around `start`, with 3,000 feet and Washington for what is unknown.
+    pub fn demo_from(start: Option<Ownship>, seconds: f64) -> Ownship {
+        let start = start.unwrap_or(Ownship::at(Position { lat: 38.9, lon: -77.2 }));
+        let altitude = start.pressure_altitude.or(start.geometric_altitude).unwrap_or(Feet(3000));
+        Ownship::demo(start.position, altitude, seconds)
+    }
+
     /// Demo mode: `seconds` into a right-hand circle around `centre`, flown at 120 knots
     /// and three degrees a second, rising and sinking 300 feet about `altitude`.
     pub fn demo(centre: Position, altitude: Feet, seconds: f64) -> Ownship {

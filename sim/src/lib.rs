@@ -4,6 +4,7 @@ pub mod bench;
 mod board;
 pub mod formal;
 pub mod model;
+pub mod network;
 pub mod radio;
 mod receive;
 mod serial;

@@ -1,6 +1,7 @@
 //! The subcommands, one module each.
 
 mod bench;
+mod ber;
 mod build;
 mod decode;
 mod demo;
@@ -25,6 +26,8 @@ pub enum Command {
     Decode(decode::Args),
     /// Run a UAT or VDL Mode 4 station
     Station(station::Args),
+    /// Measure the bit error rate through a uat97 station's application host interface
+    Ber(ber::Args),
     /// Build a bitstream with yosys and nextpnr
     Build(build::Args),
     /// Write the Verilog of an image or of one core
@@ -49,6 +52,7 @@ impl Command {
             Command::Tx(args) => tx::run(args),
             Command::Decode(args) => decode::run(args),
             Command::Station(args) => station::run(args),
+            Command::Ber(args) => ber::run(args),
             Command::Build(args) => build::run(args),
             Command::Verilog(args) => verilog::run(args),
             Command::Flash(args) => flash::run(args),

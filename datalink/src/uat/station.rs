@@ -11,7 +11,7 @@ use super::{
     schedule::MsoChooser,
     uplink,
 };
-use crate::{Burst, Feet, Moment, NauticalMiles, Ownship, Position, nmea::GpsStatus};
+use crate::{Burst, Moment, NauticalMiles, Ownship, Position, nmea::GpsStatus};
 
 /// A burst is composed this many seconds before it starts, from what is known by then.
 const LEAD_SECONDS: f64 = 0.1;
@@ -20,9 +20,6 @@ const HORIZON: NauticalMiles = NauticalMiles(400.0);
 /// Today's payload types, second by second.
 const TYPE_CYCLE: [Elements; 4] =
     [Elements::StatusAndAuxiliary, Elements::Basic, Elements::Auxiliary, Elements::Basic];
-/// Where the demo flight circles if the station has no position: Washington.
-const DEMO_CENTRE: Position = Position { lat: 38.9, lon: -77.2 };
-const DEMO_ALTITUDE: Feet = Feet(3000);
 
 /// What a station asks of the equipment around it.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +64,7 @@ pub struct Station {
     source: TimeSource,
     own: Option<Ownship>,
     /// The frame in which the demo flight began, and the station's state then.
-    demo_start: Option<(u64, Ownship)>,
+    demo_start: Option<(u64, Option<Ownship>)>,
     chooser: MsoChooser,
     /// This second's ADS-B MSO, until its burst is composed.
     mso: Option<u16>,
@@ -135,12 +132,8 @@ impl Station {
         (self.source, self.own, self.timed, self.mso) = (source, own, false, None);
         let Role::Airborne { fixed_offset } = self.settings.role else { return };
         if self.settings.demo {
-            let here = own.unwrap_or(Ownship::at(DEMO_CENTRE));
-            let (began, start) = *self.demo_start.get_or_insert((now.frame, here));
-            let altitude = start.pressure_altitude.or(start.geometric_altitude);
-            let seconds = now.frame.saturating_sub(began) as f64;
-            self.own =
-                Some(Ownship::demo(start.position, altitude.unwrap_or(DEMO_ALTITUDE), seconds));
+            let (began, start) = *self.demo_start.get_or_insert((now.frame, own));
+            self.own = Some(Ownship::demo_from(start, now.frame.saturating_sub(began) as f64));
         }
         if let (Identity::Hide(address), Some(own)) = (self.settings.identity, self.own) {
             let hidden = Coordinates::new(self.waveform, own.position).anonymise(address);

@@ -5,9 +5,9 @@ use aerogate_datalink::{
     uat::{
         Adsb97, AltitudeSource, Event, Refusal, Role, Waveform,
         interface::{
-            BitErrors, Decoder, FramingError,
+            Decoder, FramingError,
             HostMessage::{self, *},
-            Init as Settings, Source, test_pattern,
+            Init as Settings, Source, Tester, test_pattern,
         },
     },
 };
@@ -150,7 +150,7 @@ fn the_meter_counts_payload_bits_in_both_blocks_and_leaves_out_strays() {
     ground[486] ^= 0x10;
     let mut long = [&[0xf1], &pattern[..32], &[0; 10]].concat();
     long[32] ^= 0x03;
-    let (mut rig, mut meter) = (initialised(0b1001, 0), BitErrors::default());
+    let (mut rig, mut meter) = (initialised(0b1001, 0), Tester::new(settings(AIRBORNE)));
     let heard = [
         (Uat97Uncorrected, &ground[..]),
         (Uat97Ground, &pattern),
@@ -161,10 +161,11 @@ fn the_meter_counts_payload_bits_in_both_blocks_and_leaves_out_strays() {
     for (kind, payload) in heard {
         for event in rig.hear(kind, payload) {
             if let Event::Host(message) = event {
-                meter.add(&message, true);
+                meter.hear(&message);
             }
         }
     }
+    let meter = meter.errors();
     assert_eq!((meter.bursts, meter.corrected, meter.strays), (2, 1, 2));
     assert_eq!(meter.rate(), Some(5.0 / (3712.0 + 256.0)));
 }

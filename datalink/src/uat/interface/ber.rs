@@ -1,7 +1,9 @@
 //! The host's side of the BER test mode: section 3.3 of the report.
 
+use std::fmt;
+
 use super::{HostMessage, Source};
-use crate::uat::{Adsb97, Ground97};
+use crate::uat::{Adsb97, Ground97, Role, Settings};
 
 /// A ground burst is two blocks, each half of the payload and then its CRC and parity.
 const BLOCK_BYTES: usize = 255;
@@ -38,9 +40,8 @@ pub struct BitErrors {
 }
 
 impl BitErrors {
-    /// Counts a message from the transceiver. One that is a ground terminal echoes its own
-    /// bursts in the form of bursts heard, so say whether it is `airborne`.
-    pub fn add(&mut self, message: &HostMessage, airborne: bool) {
+    /// A ground terminal echoes its own bursts in the form of bursts heard, hence `airborne`.
+    fn add(&mut self, message: &HostMessage, airborne: bool) {
         match message {
             HostMessage::AdsbTest([mark, rest @ ..], _) if (mark ^ LONG_MARK).count_ones() < 4 => {
                 self.compare(&rest[..Adsb97::LONG_BYTES]);
@@ -77,5 +78,53 @@ impl BitErrors {
     /// The channel's bit error rate, once there is a burst.
     pub fn rate(&self) -> Option<f64> {
         (self.bits > 0).then(|| self.errors as f64 / self.bits as f64)
+    }
+}
+
+impl fmt::Display for BitErrors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let BitErrors { bursts, bits, errors, corrected, strays } = self;
+        let rate = self.rate().map_or("unknown".into(), |rate| format!("{rate:.2e}"));
+        write!(f, "BER {rate}: {errors} of {bits} bits wrong; ")?;
+        write!(f, "bursts: {bursts} measured, {corrected} whole after correction, {strays} stray")
+    }
+}
+
+/// An application host that runs the test on one transceiver.
+#[derive(Clone, Debug)]
+pub struct Tester {
+    settings: Settings,
+    errors: BitErrors,
+}
+
+impl Tester {
+    /// For a transceiver that is to have `settings`, and the test mode.
+    pub fn new(settings: Settings) -> Tester {
+        Tester { settings, errors: BitErrors::default() }
+    }
+
+    /// The message that puts the transceiver in the test mode.
+    pub fn start(&self) -> HostMessage {
+        HostMessage::Init(Settings { ber_test: true, ..self.settings }.into())
+    }
+
+    /// The message that ends the test mode and silences the transceiver.
+    pub fn stop(&self) -> HostMessage {
+        HostMessage::Init(Settings { ber_test: false, receive_only: true, ..self.settings }.into())
+    }
+
+    /// Takes a message from the transceiver. It answers each heartbeat with a test payload.
+    pub fn hear(&mut self, message: &HostMessage) -> Option<HostMessage> {
+        let airborne = matches!(self.settings.role, Role::Airborne { .. });
+        self.errors.add(message, airborne);
+        matches!(message, HostMessage::Heartbeat(_)).then(|| match airborne {
+            true => HostMessage::LongAdsb(Source::Ownship, test_pattern()),
+            false => HostMessage::Ground(Box::new(test_pattern())),
+        })
+    }
+
+    /// The count so far.
+    pub fn errors(&self) -> BitErrors {
+        self.errors
     }
 }
