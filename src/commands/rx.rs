@@ -1,18 +1,19 @@
 //! `aerogate rx`: messages from a recording or from a board's radio.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use aerogate_bsp::BoardKind;
 use aerogate_sim::{Cadence, Options, Trace};
 use aerogate_wire::{Link, Register};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::{
+    device::{Device, RadioArgs},
     interrupt,
     notice::notice,
     output::{Output, OutputArgs},
     receive::{self, Listener, Target},
-    recording::{InputArgs, Recording},
+    recording::{InputArgs, Recording, Tuner},
 };
 
 /// Samples in a waveform unless its length is given.
@@ -24,7 +25,11 @@ pub struct Args {
     #[arg(long)]
     link: Link,
     /// A recording, - for standard input, or rtl_tcp://HOST:PORT
-    file: PathBuf,
+    #[arg(required_unless_present = "device")]
+    file: Option<PathBuf>,
+    /// A real board's serial port: it listens to its radio, or replays FILE
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["board", "true_cadence", "vcd"])]
+    device: Option<PathBuf>,
     /// Report Mode A/C replies too
     #[arg(long)]
     modeac: bool,
@@ -37,6 +42,8 @@ pub struct Args {
     simulation: SimulationArgs,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    radio: RadioArgs,
 }
 
 #[derive(clap::Args)]
@@ -95,17 +102,44 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (link, settings) = (args.link, args.settings()?);
-    let recording = Recording::open(&args.file, link, &args.input)?;
+    match &args.file {
+        Some(file) => play(file, &args),
+        None => listen(args.device.as_ref().context("give a FILE or --device")?, &args),
+    }
+}
+
+fn listen(port: &Path, args: &Args) -> Result<()> {
+    let InputArgs { format, rate, swap_iq, offset, .. } = args.input;
+    ensure!(
+        format.is_none() && rate.is_none() && offset.is_none() && !swap_iq,
+        "--format, --rate, --offset and --swap-iq describe a recording, and there is no FILE"
+    );
+    let settings = args.settings()?;
+    let listener = Listener::new(Output::open(args.link, &args.output)?);
+    let mut device = Device::listen(port, args.link, &args.radio)?;
+    settings.into_iter().try_for_each(|(register, value)| device.set(register, value))?;
+    interrupt::install();
+    receive::listen(device, listener)
+}
+
+fn play(file: &Path, args: &Args) -> Result<()> {
+    let (link, settings, simulation) = (args.link, args.settings()?, &args.simulation);
+    let tuner = Tuner { channel_hz: args.radio.frequency, gain_db: args.radio.gain };
+    let recording = Recording::open(file, link, &InputArgs { tuner, ..args.input })?;
     let description = recording.description();
     notice(format_args!("reading {description}"));
-    let simulation = &args.simulation;
     if let Some(seconds) = description.seconds.filter(|_| simulation.vcd_start > 0.0) {
         ensure!(simulation.vcd_start < seconds, "--vcd-start is past the end, at {seconds:.6} s");
     }
+    if let Some(vcd) = simulation.vcd.as_ref().and_then(|vcd| vcd.canonicalize().ok()) {
+        ensure!(file.canonicalize().ok() != Some(vcd), "--vcd would overwrite the recording");
+    }
     let listener = Listener::new(Output::open(link, &args.output)?);
     let identity = simulation.board.identity(link);
-    let target = Target::simulate(identity, link, simulation.options(link), &settings)?;
+    let target = match &args.device {
+        Some(port) => Target::replay(port, link, &settings)?,
+        None => Target::simulate(identity, link, simulation.options(link), &settings)?,
+    };
     interrupt::install();
     receive::play(link, recording, target, listener)
 }

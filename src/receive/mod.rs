@@ -1,4 +1,4 @@
-//! A recording's way through a board, simulated or real, to the outputs.
+//! Runs a receiver, simulated or real, and brings what it hears to the outputs.
 
 mod diagnose;
 mod target;
@@ -8,12 +8,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use aerogate_driver::Losses;
 use aerogate_wire::{Link, Report};
 use anyhow::Result;
 pub use target::Target;
 
 use crate::{
+    device::{Device, Event, Losses},
     interrupt,
     lines::Line,
     notice::{counted, notice, status},
@@ -31,7 +31,7 @@ const GAINS_KEPT: usize = 64;
 
 /// Turns a board's reports into output, and counts them.
 pub struct Listener {
-    pub output: Output,
+    output: Output,
     messages: u64,
     corrected: u64,
     /// Each gain that the recording was scaled by, after the sample at which it began.
@@ -44,11 +44,11 @@ impl Listener {
     }
 
     /// Whether there is any reason to go on.
-    pub fn is_wanted(&self) -> bool {
+    fn is_wanted(&self) -> bool {
         !interrupt::requested() && !self.output.is_closed()
     }
 
-    pub fn hear(&mut self, reports: impl IntoIterator<Item = Report>) -> Result<()> {
+    fn hear(&mut self, reports: impl IntoIterator<Item = Report>) -> Result<()> {
         for report in reports {
             let Report::Message(message) = report else { continue };
             let mut line = Line::from(&message);
@@ -71,12 +71,29 @@ impl Listener {
     }
 
     /// Closes the outputs and prints the summary. `span` says how long it listened.
-    pub fn finish(self, span: &str, losses: Losses) {
+    fn finish(self, span: &str, losses: Losses) {
         self.output.finish();
         let messages = counted(self.messages, "message");
         notice(format_args!("{messages} ({} corrected) in {span}", self.corrected));
         notice(format_args!("lost: {losses}"));
     }
+}
+
+/// Listens to a board's radio until the user has had enough, then sums up.
+pub fn listen(mut device: Device, mut listener: Listener) -> Result<()> {
+    let (started, mut outcome) = (Instant::now(), Ok(()));
+    while outcome.is_ok() && listener.is_wanted() {
+        outcome = device.poll().and_then(|event| match event {
+            Some(Event::Report(report)) => listener.hear(Some(report)),
+            _ => listener.hear(None),
+        });
+    }
+    let silent = listener.messages == 0;
+    listener.finish(&format!("{:.1} s", started.elapsed().as_secs_f64()), device.close());
+    if silent {
+        notice("nothing was heard; `aerogate doctor --device PORT` checks the radio and its level");
+    }
+    outcome
 }
 
 /// Plays `recording` into `target` until it ends or the user has had enough, then sums up.

@@ -1,9 +1,13 @@
 //! The board that a recording is played into.
 
-use aerogate_driver::{Board, Losses};
+use std::path::Path;
+
+use aerogate_driver::Board;
 use aerogate_sim::{Options, SimBoard};
 use aerogate_wire::{Identity, Iq, Link, Register, Report};
 use anyhow::Result;
+
+use crate::device::{Losses, Replay};
 
 /// The board's 16-bit counters are read after this many samples, long before they can wrap.
 const SAMPLES_BETWEEN_COUNTS: u64 = 1 << 21;
@@ -11,6 +15,7 @@ const SAMPLES_BETWEEN_COUNTS: u64 = 1 << 21;
 /// A board that takes samples from the host.
 pub enum Target {
     Simulated { board: Box<Board<SimBoard>>, traced: bool, counted_at: u64 },
+    Device(Box<Replay>),
 }
 
 impl Target {
@@ -29,6 +34,13 @@ impl Target {
         Ok(Target::Simulated { board, traced, counted_at: 0 })
     }
 
+    /// Opens the board at `port`, with `settings` written to its registers.
+    pub fn replay(port: &Path, link: Link, settings: &[(Register, u32)]) -> Result<Target> {
+        let mut replay = Box::new(Replay::start(port, link)?);
+        settings.iter().try_for_each(|&(register, value)| replay.set(register, value))?;
+        Ok(Target::Device(replay))
+    }
+
     /// Feeds samples, and gives the reports that have come meanwhile.
     pub(super) fn feed(&mut self, samples: &[Iq]) -> Result<Vec<Report>> {
         match self {
@@ -40,6 +52,7 @@ impl Target {
                 }
                 waiting_reports(board)
             }
+            Target::Device(replay) => replay.feed(samples),
         }
     }
 
@@ -50,15 +63,18 @@ impl Target {
                 board.drain()?;
                 waiting_reports(board)
             }
+            Target::Device(replay) => replay.catch_up(),
         }
     }
 
     /// Gives the last reports, and all that was lost.
     pub(super) fn finish(&mut self) -> Result<(Vec<Report>, Losses)> {
         let reports = self.catch_up()?;
-        match self {
-            Target::Simulated { board, .. } => Ok((reports, board.losses()?)),
-        }
+        let board = match self {
+            Target::Simulated { board, .. } => board.losses()?,
+            Target::Device(replay) => replay.losses()?,
+        };
+        Ok((reports, Losses { board, ..Losses::default() }))
     }
 
     /// The simulated board, if further samples would not end up in a waveform.

@@ -15,8 +15,8 @@ use serde_json::Value;
 use crate::{announced, finish, run, start};
 
 const PATIENCE: Duration = Duration::from_secs(60);
-const POSITIONS: &str = "@00000000010a8D40621D58C386435CC412692AD6;\n\
-                         @000000b71b008D40621D58C382D690C8AC2863A7;\n";
+const POSITIONS: &str = "@00000000010A8D40621D58C386435CC412692AD6;\n\
+                         @000000B71B008D40621D58C382D690C8AC2863A7;\n";
 
 /// Runs `decode` with a client on each of its `count` TCP feeds, and gives what each received.
 fn serve(arguments: &str, count: usize, input: &str) -> Vec<Vec<u8>> {
