@@ -23,7 +23,7 @@ use crate::{lines::Line, notice::notice, traffic::Traffic};
 const KEEP_ALIVE: Duration = Duration::from_secs(5);
 const ADDRESS: &str = "[HOST:]PORT";
 
-/// The feeds to open. Each option may be repeated.
+/// The feeds to open. Each address option may be repeated.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Feeds (HOST is 127.0.0.1 unless given)")]
 pub struct FeedArgs {
@@ -48,6 +48,9 @@ pub struct FeedArgs {
     /// Send GDL 90 over UDP to a flight app; the usual port is 4000
     #[arg(long, value_name = ADDRESS, value_parser = parse_address)]
     gdl90: Vec<SocketAddr>,
+    /// Start only when every TCP feed has a client, so that none misses the start of a file
+    #[arg(long)]
+    wait_for_clients: bool,
 }
 
 fn parse_address(text: &str) -> Result<SocketAddr, String> {
@@ -152,6 +155,9 @@ impl Feeds {
         }
         for &(protocol, address) in &args.push {
             servers.push(Server::push(protocol, address, KEEP_ALIVE)?);
+        }
+        if args.wait_for_clients {
+            servers.iter().for_each(Server::wait_for_client);
         }
         let open_app = |&to| Gdl90::open(to).with_context(|| format!("sending GDL 90 to {to}"));
         Ok(Feeds { servers, apps: args.gdl90.iter().map(open_app).collect::<Result<_>>()? })

@@ -4,7 +4,11 @@ use std::{
     collections::VecDeque,
     io::{self, ErrorKind, Read, Write},
     net::{SocketAddr, TcpListener, TcpStream},
-    sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+        mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
+    },
     thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
@@ -76,6 +80,7 @@ pub(super) struct Server {
     pub protocol: Protocol,
     pub address: SocketAddr,
     pushes: bool,
+    visited: Arc<AtomicBool>,
     sender: SyncSender<Item>,
     thread: JoinHandle<Counts>,
     overflowed: u64,
@@ -108,9 +113,18 @@ impl Server {
     ) -> io::Result<Self> {
         let pushes = matches!(door, Door::Push { .. });
         let (sender, items) = mpsc::sync_channel(HANDOVER);
-        let hub = Hub { protocol, door, idle, clients: Vec::new(), counts: Counts::default() };
+        let (visited, counts) = (Arc::new(AtomicBool::new(false)), Counts::default());
+        let hub =
+            Hub { protocol, door, idle, clients: Vec::new(), visited: visited.clone(), counts };
         let thread = thread::Builder::new().name("feed".into()).spawn(move || hub.run(&items))?;
-        Ok(Server { protocol, address, pushes, sender, thread, overflowed: 0 })
+        Ok(Server { protocol, address, pushes, visited, sender, thread, overflowed: 0 })
+    }
+
+    /// Returns once it has had a client.
+    pub fn wait_for_client(&self) {
+        while !self.visited.load(Ordering::Relaxed) && !crate::interrupt::requested() {
+            thread::sleep(POLL);
+        }
     }
 
     /// Queues a message for every client. Beast clients can decline those marked `mode_ac`.
@@ -137,6 +151,7 @@ struct Hub {
     door: Door,
     idle: Duration,
     clients: Vec<Client>,
+    visited: Arc<AtomicBool>,
     counts: Counts,
 }
 
@@ -183,6 +198,7 @@ impl Hub {
             } else if let Ok(client) = Client::new(stream) {
                 self.counts.clients += 1;
                 self.clients.push(client);
+                self.visited.store(true, Ordering::Relaxed);
             }
         }
     }

@@ -10,6 +10,7 @@ use std::{
 
 use aerogate_wire::{Link, Report};
 use anyhow::Result;
+use target::Ending;
 pub use target::Target;
 
 use crate::{
@@ -26,6 +27,8 @@ const PAUSE: Duration = Duration::from_millis(5);
 const PROGRESS: Duration = Duration::from_millis(250);
 /// Seconds of a stream with no message after which the user is told what is arriving.
 const PATIENCE_SECONDS: f64 = 5.0;
+/// The least speed, against real time, at which a live stream is being read whole.
+const KEEPING_UP: f64 = 0.95;
 /// Changes of gain that are remembered, far more than can fall within a receiver's latency.
 const GAINS_KEPT: usize = 64;
 
@@ -107,7 +110,7 @@ pub fn play(
     let mut fed = 0;
     // What was heard before a fault is still delivered and summed up.
     let outcome = pump(link, &mut recording, &mut target, &mut listener, &mut fed);
-    let (reports, losses) = match target.finish() {
+    let Ending { reports, losses, mut spare_board } = match target.finish() {
         Ok(rest) => rest,
         Err(error) => return outcome.and(Err(error)),
     };
@@ -119,10 +122,13 @@ pub fn play(
     let speed = seconds / started.elapsed().as_secs_f64();
     let (silent, whole) = (listener.messages == 0, listener.is_wanted());
     listener.finish(&format!("{seconds:.3} s of signal, at {speed:.2} times real time"), losses);
+    if description.seconds.is_none() && seconds > PATIENCE_SECONDS && speed < KEEPING_UP {
+        notice("warning: that is slower than real time, so a live radio will have dropped samples");
+    }
     diagnose::damage(description, &survey, whole).into_iter().for_each(notice);
     notice(diagnose::levels(&survey));
     diagnose::faults(link, description, &survey, silent).into_iter().for_each(notice);
-    if let (true, Ok(()), Some(board)) = (silent && whole, &outcome, target.spare_board()) {
+    if let (true, Ok(()), Some(board)) = (silent && whole, &outcome, &mut spare_board) {
         diagnose::try_other_settings(board, link, description, &survey)?
             .into_iter()
             .for_each(notice);

@@ -63,27 +63,33 @@ impl Target {
                 board.drain()?;
                 waiting_reports(board)
             }
-            Target::Device(replay) => replay.catch_up(),
+            Target::Device(replay) => replay.feed(&[]),
         }
     }
 
-    /// Gives the last reports, and all that was lost.
-    pub(super) fn finish(&mut self) -> Result<(Vec<Report>, Losses)> {
-        let reports = self.catch_up()?;
-        let board = match self {
-            Target::Simulated { board, .. } => board.losses()?,
-            Target::Device(replay) => replay.losses()?,
-        };
-        Ok((reports, Losses { board, ..Losses::default() }))
-    }
-
-    /// The simulated board, if further samples would not end up in a waveform.
-    pub(super) fn spare_board(&mut self) -> Option<&mut Board<SimBoard>> {
+    /// Waits for the last reports.
+    pub(super) fn finish(self) -> Result<Ending> {
         match self {
-            Target::Simulated { board, traced: false, .. } => Some(board),
-            _ => None,
+            Target::Simulated { mut board, traced, .. } => {
+                board.drain()?;
+                let losses = Losses { board: board.losses()?, ..Losses::default() };
+                let reports = waiting_reports(&mut board)?;
+                Ok(Ending { reports, losses, spare_board: (!traced).then_some(board) })
+            }
+            Target::Device(replay) => {
+                let (reports, losses) = replay.finish()?;
+                Ok(Ending { reports, losses, spare_board: None })
+            }
         }
     }
+}
+
+/// What is left when a recording has been played.
+pub(super) struct Ending {
+    pub reports: Vec<Report>,
+    pub losses: Losses,
+    /// The simulated board, unless further samples would end up in a waveform.
+    pub spare_board: Option<Box<Board<SimBoard>>>,
 }
 
 fn waiting_reports(board: &mut Board<SimBoard>) -> Result<Vec<Report>> {

@@ -74,6 +74,16 @@ fn an_uplink_goes_out_as_a_raw_line_and_to_flight_apps() {
 }
 
 #[test]
+fn a_file_waits_for_its_client() {
+    let mut child = start("decode --link modes --avr-mlat 0 --wait-for-clients -");
+    child.stdin.take().unwrap().write_all(POSITIONS.as_bytes()).unwrap();
+    let address = announced(child.stderr.as_mut().unwrap());
+    thread::sleep(Duration::from_millis(200));
+    assert_eq!(io::read_to_string(TcpStream::connect(address).unwrap()).unwrap(), POSITIONS);
+    assert!(finish(child, b"").succeeded);
+}
+
+#[test]
 fn a_feed_that_cannot_work_is_refused() {
     run("decode --link uat --beast 0 -", b"").assert_says("cannot carry the link uat");
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -122,7 +132,11 @@ fn dump1090_shows_the_aircraft_of_an_off_air_recording() {
     let ours = run(&arguments, &fs::read(recording).unwrap()).json();
     let shown = &wait_for(|json| json["aircraft"][0]["lat"].is_number())["aircraft"][0];
     assert_eq!(shown["hex"], "4d2023");
-    let near = |a: &Value, b: &Value| a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| (a - b).abs() < 1e-5);
-    let same = |json: &Value| near(&json["latitude"], &shown["lat"]) && near(&json["longitude"], &shown["lon"]);
+    let near = |a: &Value, b: &Value| {
+        a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| (a - b).abs() < 1e-5)
+    };
+    let same = |json: &Value| {
+        near(&json["latitude"], &shown["lat"]) && near(&json["longitude"], &shown["lon"])
+    };
     assert!(ours.iter().any(same), "{shown}");
 }
