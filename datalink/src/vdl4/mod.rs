@@ -7,10 +7,13 @@ mod address;
 mod codec;
 mod cpr;
 mod decoder;
+pub mod network;
 mod slot;
+mod station;
 
 pub use address::{AddressKind, StationAddress};
 pub use codec::*;
 pub use cpr::{Cpr, CprFormat, CprOffset, Fix, FixQuality};
 pub use decoder::{Decoder, Report};
 pub use slot::Slot;
+pub use station::*;

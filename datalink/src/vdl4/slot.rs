@@ -30,6 +30,10 @@ impl Slot {
         self.0.rem_euclid(SECOND) as u8
     }
 
+    pub(crate) const fn of_superframe(self) -> usize {
+        self.0.rem_euclid(SUPERFRAME) as usize
+    }
+
     /// When it starts.
     pub fn seconds(self) -> f64 {
         self.0 as f64 / SECOND as f64

@@ -117,7 +117,10 @@ fn requests_and_responses_are_laid_out_as_their_tables() {
         ("1_0000001 00_100100 xaa", json!({"requested": 0x49, "parameters": "aa"})),
         ("1_0010001 x49", json!({"type": "response", "requested": 0x49, "failure": null})),
         ("1_0010001 x49 x00 x00 x00 x07", json!({"failure": null, "parameters": "07"})),
-        ("0_0010001 x49 x00 x09 x7e", json!({"failure": {"error": 0x7e, "backoff_seconds": 9}})),
+        (
+            "0_0010001 x49 x00 x09 x7e",
+            json!({"failure": {"error_type": 0x7e, "backoff_seconds": 9}}),
+        ),
         ("x01 01_0000_10 00_11_1001", json!({"field": "single_slot_tcp", "auxiliary": 3})),
         ("x01 01_0000_10 01_00_1010 x10", json!({"field": "aircraft_data", "altitude": 2})),
         ("0_1000101", json!({"type": "network_entry"})),

@@ -1,3 +1,9 @@
 //! VDL Mode 4 through the public interface.
 
+mod access;
+mod channel;
 mod codec;
+mod entry;
+mod ground;
+mod network;
+mod selection;

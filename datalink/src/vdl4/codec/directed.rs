@@ -37,6 +37,15 @@ impl Autotune {
     /// The timeout that cancels.
     pub const CANCEL: u8 = 15;
 
+    /// The offsets of the first superframe's reports; none unless it validly places them.
+    pub fn offsets(&self) -> impl Iterator<Item = i64> + use<> {
+        let first = i64::from(self.offset);
+        self.rate
+            .offsets()
+            .filter(move |_| (2..SUPERFRAME).contains(&first))
+            .map(move |at| first + at)
+    }
+
     pub(super) fn layout(&mut self, c: &mut Coder) {
         c.field("directed timeout", &mut self.timeout, &[(-11, 8, 5)]);
         c.field("frequency", &mut self.frequency.0, &[(-11, 4, 1), (-10, 8, 1)]);

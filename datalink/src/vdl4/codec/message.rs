@@ -176,6 +176,7 @@ impl GeneralResponse {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Failure {
     /// The error type of Table 1-54.
+    #[serde(rename = "error_type")]
     pub error: u8,
     /// How long not to ask again; [`Failure::FOREVER`] means never.
     pub backoff_seconds: u8,

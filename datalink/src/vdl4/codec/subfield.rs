@@ -65,6 +65,11 @@ impl Frequency {
         (1..=Self::CHANNELS).map(Frequency).find(|f| f.kilohertz() == Some(kilohertz))
     }
 
+    /// Whether it names `channel`, or leaves the channel as it is.
+    pub(crate) fn means(self, channel: Frequency) -> bool {
+        self == channel || self == Frequency::default()
+    }
+
     /// `None` if it names no channel.
     pub fn kilohertz(self) -> Option<u32> {
         let known = (1..=Self::CHANNELS).contains(&self.0);
