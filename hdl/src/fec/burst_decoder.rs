@@ -1,15 +1,14 @@
 //! From a UAT detector's bytes to reports.
 
-use aerogate_wire::{MessageKind, message::HEADER_BYTES};
+use aerogate_wire::{MessageKind, message::HEADER_BYTES, uat::CRC_POLYNOMIAL_97};
 use rust_hdl::prelude::*;
 
 use super::ReedSolomonDecoder;
-use super::crc24q::Crc24Q;
 use super::format::{FormatTable, GROUND_97, UPLINK};
 use super::intake::{
     CORRELATION_AT, GROUND_FLAG, GROUND_PAGES, Intake, LONG_FLAG, SURE_FLAG, WORDS_AT,
 };
-use crate::common::{ByteSource, Const, Ram};
+use crate::common::{ByteSource, Const, FixedCrc, Ram};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Job {
@@ -98,7 +97,7 @@ pub struct BurstDecoder {
     ring: Ram<8, 10>,
     format: FormatTable,
     decoder: ReedSolomonDecoder,
-    crc: Crc24Q,
+    crc: FixedCrc<24, CRC_POLYNOMIAL_97, 0>,
 
     job: DFF<Job>,
     /// The burst's first page.
@@ -298,7 +297,7 @@ impl Logic for BurstDecoder {
             Job::Review => {
                 self.block.d.next = self.block.q.val() + 1;
                 self.cursor.d.next = 0.into();
-                if self.mistyped.q.val() | (self.prototype.val() & self.crc.wrong.val()) {
+                if self.mistyped.q.val() | (self.prototype.val() & self.crc.remainder.val().any()) {
                     self.job.d.next = Job::Retry;
                 } else if !self.burst_ends.val() {
                     self.job.d.next = Job::Rewind;

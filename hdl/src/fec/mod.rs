@@ -1,7 +1,6 @@
 //! Error correction: the Reed-Solomon decoder, and the UAT burst decoder around it.
 
 mod burst_decoder;
-mod crc24q;
 mod field;
 mod format;
 mod intake;
