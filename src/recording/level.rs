@@ -83,7 +83,8 @@ impl Measurement {
 /// for quiet wider ones, and halves where peaks leave no room for interpolation to overshoot.
 ///
 /// It falls at once and rises only after a whole window, because each change steps the
-/// DC offset and the noise floor that the gateware is tracking.
+/// DC offset and the noise floor that the gateware is tracking. The exception is a recording
+/// with more range than the port, where one strong burst would bury seconds of weak ones.
 pub(super) struct Gain {
     format: Format,
     window: usize,
@@ -99,6 +100,8 @@ impl Gain {
     const CEILING: f32 = 0.85;
     /// Noise is not raised above this amplitude, 64 steps of the port.
     const NOISE: f32 = 1.0 / 32.0;
+    /// Between strong bursts, noise is kept at half this amplitude or more: 2 steps.
+    const LEAST_NOISE: f32 = 1.0 / 512.0;
 
     pub fn new(format: Format, rate_hz: f64) -> Gain {
         let window = (rate_hz * Self::WINDOW_SECONDS) as usize;
@@ -118,14 +121,21 @@ impl Gain {
         let peak = self.peaks[0].max(self.peaks[1]);
         let noise = self.floors[0].min(self.floors[1]).sqrt();
         let wanted = match self.format {
-            Format::Cu8 | Format::Cs8 => 1.0,
+            Format::Cu8 | Format::Cs8 => return power_of_two((Self::CEILING / peak).min(1.0)),
             _ if peak > BEYOND_FULL_SCALE => f32::INFINITY,
             // Without any noise, the quietest chunk is signal. Either way it should stand
             // well clear of the port's steps.
             _ => (Self::NOISE / noise).max(1.0),
         };
-        wanted.min(Self::CEILING / peak).log2().floor().exp2()
+        let steady = wanted.min(Self::CEILING / peak);
+        let audible = (Self::LEAST_NOISE / block.floor.sqrt()).min(Self::CEILING / block.peak);
+        power_of_two(steady.max(audible))
     }
+}
+
+/// The largest that is not above `value`.
+fn power_of_two(value: f32) -> f32 {
+    value.log2().floor().exp2()
 }
 
 #[cfg(test)]
@@ -155,9 +165,16 @@ mod tests {
     #[test]
     fn gain_recovers_two_windows_after_a_strong_burst() {
         let mut gain = Gain::new(Format::Cf32, 1024.0);
-        assert_eq!(gain_for(&mut gain, 0.0001, 0.1), 8.0);
+        assert_eq!(gain_for(&mut gain, 0.0001, 0.02), 32.0);
         let later: Vec<_> = (0..10).map(|_| gain_for(&mut gain, 0.0001, 0.0001)).collect();
-        assert_eq!(later[..9], [8.0; 9]);
+        assert_eq!(later[..9], [32.0; 9]);
         assert_eq!(later[9], 256.0);
+    }
+
+    #[test]
+    fn a_strong_burst_does_not_bury_the_noise_after_it() {
+        let mut gain = Gain::new(Format::Cf32, 1e6);
+        assert_eq!(gain_for(&mut gain, 0.0001, 0.8), 1.0);
+        assert_eq!(gain_for(&mut gain, 0.0001, 0.001), 16.0);
     }
 }
