@@ -7,6 +7,7 @@ use crate::{
     common::{ByteSource, CommandSource, RegisterSource},
     host::{Control, HostLink},
     receivers::Receivers,
+    transmit::Transmitter,
 };
 
 /// The receivers, the transmitter and the host link of the image that an [`Identity`] names.
@@ -37,10 +38,14 @@ pub struct Modem {
     pub tx_i: Signal<Out, Bits<12>>,
     /// Its quadrature part.
     pub tx_q: Signal<Out, Bits<12>>,
-    /// There is one on this clock.
+    /// It is due on this clock: one goes out for each that comes in.
     pub tx_valid: Signal<Out, Bit>,
     /// The transmitter is on.
     pub tx_enable: Signal<Out, Bit>,
+    /// The host has armed the transmitter.
+    pub armed: Signal<Out, Bit>,
+    /// The slot timer follows `pps`.
+    pub pps_locked: Signal<Out, Bit>,
     /// Code of the link in use.
     pub link_code: Signal<Out, Bits<2>>,
     /// The receivers and the sample count are being restarted.
@@ -56,6 +61,9 @@ pub struct Modem {
     host: HostLink,
     control: Control,
     receivers: Receivers,
+    /// One, or none in a receive-only image.
+    transmitter: Vec<Transmitter>,
+    answer: Signal<Local, Bits<32>>,
 }
 
 impl Modem {
@@ -65,6 +73,9 @@ impl Modem {
             host: HostLink::new(identity.board.baud()),
             control: Control::new(identity),
             receivers: Receivers::new(identity.links),
+            transmitter: Vec::from_iter(
+                identity.transmitter.then(|| Transmitter::new(identity.links)),
+            ),
             ..Default::default()
         }
     }
@@ -82,7 +93,7 @@ impl Logic for Modem {
         self.registers.address.next = self.host.registers.address.val();
         self.registers.data.next = self.host.registers.data.val();
         self.registers.write.next = self.host.registers.write.val();
-        self.host.registers.answer.next = self.registers.answer.val()
+        self.answer.next = self.registers.answer.val()
             | self.control.registers.answer.val()
             | self.receivers.port.registers.answer.val();
 
@@ -121,5 +132,42 @@ impl Logic for Modem {
         self.tx_q.next = 0.into();
         self.tx_valid.next = false;
         self.tx_enable.next = false;
+        self.armed.next = false;
+        self.pps_locked.next = false;
+        self.receivers.slot_start.next = false;
+        for n in 0..self.transmitter.len() {
+            self.transmitter[n].clock.next = self.clock.val();
+            self.transmitter[n].reset.next = self.control.restart.val();
+            self.transmitter[n].link_code.next = self.control.link_code.val();
+            self.transmitter[n].sample.next = self.valid.val();
+            self.transmitter[n].now.next = self.control.now.val();
+            self.transmitter[n].pps.next = self.pps.val();
+            self.transmitter[n].channel_busy.next = self.receivers.busy.val();
+            self.receivers.slot_start.next = self.transmitter[n].slot_start.val();
+            self.ready.next = self.ready.val() & self.transmitter[n].ready.val();
+            self.control.idle.next =
+                self.receivers.port.idle.val() & self.transmitter[n].idle.val();
+
+            self.transmitter[n].commands.code.next = self.host.commands.code.val();
+            self.transmitter[n].commands.data.next = self.host.commands.data.val();
+            self.transmitter[n].commands.last.next = self.host.commands.last.val();
+            self.transmitter[n].commands.valid.next = self.host.commands.valid.val();
+            self.transmitter[n].registers.address.next = self.host.registers.address.val();
+            self.transmitter[n].registers.data.next = self.host.registers.data.val();
+            self.transmitter[n].registers.write.next = self.host.registers.write.val();
+            self.answer.next = self.answer.val() | self.transmitter[n].registers.answer.val();
+            self.host.events.data.next = self.transmitter[n].reports.data.val();
+            self.host.events.last.next = self.transmitter[n].reports.last.val();
+            self.host.events.valid.next = self.transmitter[n].reports.valid.val();
+            self.transmitter[n].reports.ready.next = self.host.events.ready.val();
+
+            self.tx_i.next = self.transmitter[n].i.val();
+            self.tx_q.next = self.transmitter[n].q.val();
+            self.tx_valid.next = self.valid.val();
+            self.tx_enable.next = self.transmitter[n].enable.val();
+            self.armed.next = self.transmitter[n].armed.val();
+            self.pps_locked.next = self.transmitter[n].pps_locked.val();
+        }
+        self.host.registers.answer.next = self.answer.val();
     }
 }

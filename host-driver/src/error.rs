@@ -37,6 +37,9 @@ pub enum Error {
     /// The image has no transmitter.
     #[error("the image has no transmitter; build and flash one that has")]
     NoTransmitter,
+    /// The board did not take the arming that was asked for.
+    #[error("the transmitter did not change its arming")]
+    NotArmed,
     /// A command of this many bytes is more than a board takes.
     #[error("a command of {0} bytes is too long; a board takes {MAX_CONTENT}")]
     TooLong(usize),

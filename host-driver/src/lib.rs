@@ -24,6 +24,7 @@ mod error;
 mod line;
 mod losses;
 pub mod radio;
+mod transmit;
 
 pub use aerogate_wire as wire;
 pub use board::Board;

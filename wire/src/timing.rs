@@ -59,7 +59,7 @@ impl SecondNumber {
 
 /// The start of a UTC second, which ties the sample count to UTC. It is reported a tick later.
 ///
-/// When the timer steps back by less than half a second, it reports the same number again
+/// When the timer steps back to the start of a second, it reports the same number again
 /// with the better time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Second {

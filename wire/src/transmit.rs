@@ -9,7 +9,7 @@ use crate::{Command, Link, Register, command, vdl4};
 impl Register {
     /// Write: an [`Arming`]; any other value disarms. Read: the [`Status`].
     pub const TRANSMITTER: Register = Register(0x50);
-    /// Counter: requests that found the queue full or were malformed.
+    /// Counter: requests that found the queue full.
     pub const REQUESTS_REFUSED: Register = Register(0x51);
 }
 

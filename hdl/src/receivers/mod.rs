@@ -18,6 +18,9 @@ pub struct Receivers {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub port: ReceiverPort,
+    /// As on a [`Socket`].
+    pub slot_start: Signal<In, Bit>,
+    pub busy: Signal<Out, Bit>,
     sockets: Vec<Socket>,
     /// For each socket, a bit for each link that it serves.
     served: Vec<Parameter<4>>,
@@ -48,6 +51,7 @@ impl Logic for Receivers {
     fn update(&mut self) {
         self.port.ready.next = !self.reset.val();
         self.port.idle.next = true;
+        self.busy.next = false;
         self.port.dropped.next = false;
         self.port.registers.answer.next = 0.into();
         self.port.reports.data.next = 0.into();
@@ -69,7 +73,9 @@ impl Logic for Receivers {
             self.sockets[n].port.registers.data.next = self.port.registers.data.val();
             self.sockets[n].port.registers.write.next = self.port.registers.write.val();
             self.sockets[n].port.reports.ready.next = self.port.reports.ready.val();
+            self.sockets[n].slot_start.next = self.slot_start.val();
             if self.in_use.val() {
+                self.busy.next = self.sockets[n].busy.val();
                 self.port.ready.next = self.sockets[n].port.ready.val();
                 self.port.idle.next = self.sockets[n].port.idle.val();
                 self.port.dropped.next = self.sockets[n].port.dropped.val();
