@@ -89,7 +89,10 @@ impl Logic for Modem {
         self.host.restart.next = self.control.restart.val();
         self.host.uart_rx.next = self.uart_rx.val();
         self.uart_tx.next = self.host.uart_tx.val();
-        CommandSource::link(&mut self.commands, &mut self.host.commands);
+        self.commands.code.next = self.host.commands.code.val();
+        self.commands.data.next = self.host.commands.data.val();
+        self.commands.last.next = self.host.commands.last.val();
+        self.commands.valid.next = self.host.commands.valid.val();
         self.registers.address.next = self.host.registers.address.val();
         self.registers.data.next = self.host.registers.data.val();
         self.registers.write.next = self.host.registers.write.val();
@@ -148,10 +151,10 @@ impl Logic for Modem {
             self.control.idle.next =
                 self.receivers.port.idle.val() & self.transmitter[n].idle.val();
 
-            self.transmitter[n].commands.code.next = self.host.commands.code.val();
-            self.transmitter[n].commands.data.next = self.host.commands.data.val();
-            self.transmitter[n].commands.last.next = self.host.commands.last.val();
-            self.transmitter[n].commands.valid.next = self.host.commands.valid.val();
+            self.transmitter[n].commands.code.next = self.commands.code.val();
+            self.transmitter[n].commands.data.next = self.commands.data.val();
+            self.transmitter[n].commands.last.next = self.commands.last.val();
+            self.transmitter[n].commands.valid.next = self.commands.valid.val();
             self.transmitter[n].registers.address.next = self.host.registers.address.val();
             self.transmitter[n].registers.data.next = self.host.registers.data.val();
             self.transmitter[n].registers.write.next = self.host.registers.write.val();

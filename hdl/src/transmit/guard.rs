@@ -80,8 +80,9 @@ impl Logic for Guard {
         }
         // Counting up, the limit is the first value that has all of its ones.
         self.expired.next = (self.count.q.val() & self.limit.value.val()) == self.limit.value.val();
-        self.count.d.next = 0.into();
-        if self.active.val() & !self.reset.val() {
+        if self.reset.val() | !self.active.val() {
+            self.count.d.next = 0.into();
+        } else if !self.expired.val() {
             self.count.d.next = self.count.q.val() + 1;
         }
 

@@ -41,7 +41,7 @@ fn ramp_middle(wave: &[Complex32]) -> usize {
 
 fn bits(samples: &[Iq], link: Link) -> String {
     let wave = complex(samples);
-    let half_bit = (link.sample_rate_hz() / link.bit_rate_hz() / 2.0) as usize;
+    let half_bit = (link.sample_rate_hz() / link.bit_rate_hz() / 2.0).round() as usize;
     slice(&steps(&wave), link, ramp_middle(&wave) + half_bit - 1)
 }
 

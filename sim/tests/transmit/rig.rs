@@ -10,7 +10,7 @@ use aerogate_wire::timing::Second;
 use aerogate_wire::transmit::{Arming, Fate, Request, Status};
 use aerogate_wire::{Command, Iq, Link, LinkSet, Register, Report};
 
-pub static VERILOG: LazyLock<String> =
+static VERILOG: LazyLock<String> =
     LazyLock::new(|| emit::verilog(Transmitter::new(LinkSet::ALL), "dut"));
 
 /// The samples of one burst, from the one numbered `first`.

@@ -73,7 +73,7 @@ impl World {
         self.rig.command(&Arming::Armed.command());
         self.rig
             .request(Request::at(0, second, start, Burst::new(link, &payload).unwrap()).unwrap());
-        let bit_samples = (link.sample_rate_hz() / link.bit_rate_hz()) as u64;
+        let bit_samples = (link.sample_rate_hz() / link.bit_rate_hz()).round() as u64;
         self.rig.feed_until(self.sample_at(near_utc) as u64 - 8 * bit_samples);
         self.rig.feed_at_cadence(1);
         let (last_sample, last_ns) = (self.rig.fed - 1, self.rig.clocks() * CLOCK_NS);
