@@ -29,8 +29,8 @@ const STAMP_LAG: usize =
     (4 * STAMP_FETCH - 2 + front_end::LATENCY) * 256 + sampler::BIAS * 256 / sampler::SAMPLE;
 /// A sync word is false if its misfit reaches this. One at 3 dB has about 80, noise about 300.
 const MISFIT_LIMIT: usize = 192;
-/// A burst is stronger than another if it leads by 3.4 dB.
-const STRONGER: usize = 9;
+/// A burst is stronger than another if it leads by more than 2.3 dB.
+const STRONGER: usize = 6;
 /// A carrier has gone if the strength falls by 5.3 dB.
 const FADED: usize = 14;
 
@@ -51,7 +51,8 @@ enum Stage {
 /// A sync word inside an ADS-B burst may be a stronger burst, or only payload. Both are tried:
 /// the candidate waits, and is read out of the ring when the first burst is done. A ground burst
 /// outlasts the ring, so there a candidate is judged at once. It takes over if it is firm and
-/// either is stronger or follows a loss of carrier; otherwise it counts as payload.
+/// either is stronger or follows a loss of carrier; otherwise it counts as payload. After seven
+/// sure ones the ground burst is itself taken for false, and any firm candidate takes over.
 #[derive(LogicBlock, Default)]
 pub(super) struct Demodulator {
     pub clock: Signal<In, Clock>,
@@ -83,6 +84,8 @@ pub(super) struct Demodulator {
     pub level: Signal<Out, Bits<16>>,
     /// As [`aerogate_wire::message::CarrierOffset`].
     pub offset: Signal<Out, Bits<16>>,
+    /// A burst is probably on the air.
+    pub occupied: Signal<Out, Bit>,
     /// There is no backlog of bits.
     pub hungry: Signal<Out, Bit>,
     /// No byte will come without further samples.
@@ -103,6 +106,8 @@ pub(super) struct Demodulator {
     outshone: DFF<Bit>,
     /// The burst's carrier has gone at some time.
     faded: DFF<Bit>,
+    /// Sure candidates inside ground bursts since a burst last ran to its end, up to seven.
+    intruders: DFF<Bits<3>>,
     /// The candidate was ripe a clock ago, so `outshone` is about it.
     judged: DFF<Bit>,
     loaded: DFF<Bit>,
@@ -120,7 +125,8 @@ pub(super) struct Demodulator {
     /// The detector's outputs are about this pass through this burst.
     informed: Signal<Local, Bit>,
     own_strength: Signal<Local, Bits<8>>,
-    scaled: Signal<Local, Bits<20>>,
+    age: Signal<Local, Bits<8>>,
+scaled: Signal<Local, Bits<20>>,
     /// The sync word with its first bit lowest.
     sync_word: Const<64, { (SYNC_WORD.reverse_bits() >> (64 - SYNC_BITS)) as usize }>,
     last_sync_fetch: Const<6, LAST_SYNC_FETCH>,
@@ -143,7 +149,7 @@ impl Logic for Demodulator {
     fn update(&mut self) {
         dff_setup!(self, clock, stage, sighting, fetches, known, pattern, first);
         dff_setup!(self, clock, outshone, faded, judged, loaded, verified, shifter, full);
-        dff_setup!(self, clock, stamp, stamp_high, mantissa, amplitude, carrier);
+        dff_setup!(self, clock, stamp, stamp_high, mantissa, amplitude, carrier, intruders);
         clock!(self, clock, search, sampler, detector);
         self.own_strength.next = self.sighting.q.val().strength;
         self.informed.next = self.fetches.q.val().get_bits::<5>(1).any();
@@ -199,6 +205,7 @@ impl Logic for Demodulator {
                 }
                 _ => {
                     if !self.wanted.val() {
+                        self.intruders.d.next = 0.into();
                         self.stage.d.next = Stage::Idle;
                     }
                 }
@@ -219,18 +226,20 @@ impl Logic for Demodulator {
                     self.stamp_high.d.next = self.now.val().get_bits::<19>(13) - 1;
                 }
                 // The filter and the CORDIC have a gain of 3.1, and a level has four bits below
-                // the point: 16 / 3.1 is about 5. The 85 is five times the leading one, 16, and 1 for
-                // what strengths round off.
+                // the point: 16 / 3.1 is about 5. The 96 is five times the leading one, and a
+                // decibel that is lost to rounding and settling.
                 self.mantissa.d.next =
-                    ((self.own_strength.val() & 15) << 2) + (self.own_strength.val() & 15) + 85;
+                    ((self.own_strength.val() & 15) << 2) + (self.own_strength.val() & 15) + 96;
                 self.scaled.next = bit_cast::<20, 8>(self.mantissa.q.val())
                     << self.own_strength.val().get_bits::<4>(4);
                 self.amplitude.d.next = self.scaled.val().get_bits::<16>(4);
-                // Flipping the top bits turns a signed sum into an unsigned one, and back.
-                self.carrier.d.next = (bit_cast::<15, 14>(self.detector.low_tone.val() ^ 0x2000)
-                    + bit_cast::<15, 14>(self.detector.high_tone.val() ^ 0x2000))
-                    ^ 0x4000;
             }
+        }
+        if self.full.q.val() {
+            // Flipping the top bits turns a signed sum into an unsigned one, and back.
+            self.carrier.d.next = (bit_cast::<15, 14>(self.detector.low_tone.val() ^ 0x2000)
+                + bit_cast::<15, 14>(self.detector.high_tone.val() ^ 0x2000))
+                ^ 0x4000;
         }
 
         self.load.next = false;
@@ -249,23 +258,29 @@ impl Logic for Demodulator {
                 & self.judged.q.val()
             {
                 self.search.take.next = true;
-                self.load.next =
-                    self.search.firm.val() & (self.outshone.q.val() | self.faded.q.val());
+                self.load.next = self.search.firm.val()
+                    & (self.outshone.q.val() | self.faded.q.val() | self.intruders.q.val().all());
+                if self.search.candidate.val().sure & !self.intruders.q.val().all() {
+                    self.intruders.d.next = self.intruders.q.val() + 1;
+                }
             }
         }
         if (self.strength.val() + self.fade.val()) < self.own_strength.val() {
             self.faded.d.next = true;
         }
         self.loaded.d.next = self.load.val();
-        if self.load.val() {
-            self.stage.d.next = Stage::Acquire;
-            self.sighting.d.next = self.search.candidate.val();
+if self.load.val() { self.stage.d.next = Stage::Acquire; self.sighting.d.next = self.search.candidate.val();
             self.fetches.d.next = 0.into();
-            self.faded.d.next = false;
-        }
+            self.faded.d.next = false; }
+self.age.next = self.sighting.d.val().age;
+if self.advance.val() & !self.age.val().get_bit(7) {
+self.sighting.d.next.age = self.age.val() + 1;
+self.sighting.d.next.strength = self.strength.val();
+}
         if self.reset.val() {
             self.stage.d.next = Stage::Idle;
             self.verified.d.next = false;
+            self.intruders.d.next = 0.into();
         }
 
         self.search.reset.next = self.reset.val();
@@ -309,6 +324,7 @@ impl Logic for Demodulator {
         self.fraction.next = self.stamp.q.val().get_bits::<8>(0);
         self.level.next = self.amplitude.q.val();
         self.offset.next = bit_cast::<16, 15>(self.carrier.q.val()) << 1;
+        self.occupied.next = self.search.occupied.val();
         self.hungry.next = (self.stage.q.val() == Stage::Idle) | self.sampler.hungry.val();
         self.idle.next = self.sampler.idle.val() & !self.load.val();
         self.dropped.next = self.search.dropped.val();

@@ -13,9 +13,6 @@ pub(super) const LATENCY: usize = 1 + filter::LATENCY + Polar::LATENCY + level::
 
 /// Removes DC, filters, and converts to polar form.
 ///
-/// The DC estimate's time constant is only 64 bits. That takes under 1 % of a burst's power, and
-/// forgets an overload quickly.
-///
 /// It takes a sample on any clock, and moves only then. Its delay is thus a fixed number of
 /// samples, and its results do not depend on their pace.
 #[derive(LogicBlock, Default)]
@@ -23,6 +20,8 @@ pub(super) struct FrontEnd {
     pub clock: Signal<In, Clock>,
     /// Takes a sample and moves the pipeline.
     pub advance: Signal<In, Bit>,
+    /// Freezes the DC estimate.
+    pub hold: Signal<In, Bit>,
     pub i: Signal<In, Bits<12>>,
     pub q: Signal<In, Bits<12>>,
     /// In 64ths of a turn.
@@ -53,6 +52,8 @@ impl Logic for FrontEnd {
         self.polar.advance.next = self.advance.val();
         self.meter.advance.next = self.advance.val();
 
+        self.centre_i.hold.next = self.hold.val();
+        self.centre_q.hold.next = self.hold.val();
         self.centre_i.sample.next = self.i.val();
         self.centre_q.sample.next = self.q.val();
         self.filter_i.sample.next = self.centre_i.centred.val();

@@ -58,6 +58,7 @@ impl Logic for Receiver {
                 | (self.port.link_code.val() == self.prototype_code.val()));
 
         self.front_end.advance.next = self.port.valid.val();
+        self.front_end.hold.next = self.demodulator.occupied.val();
         self.front_end.i.next = self.port.i.val();
         self.front_end.q.next = self.port.q.val();
 

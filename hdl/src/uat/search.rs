@@ -3,15 +3,19 @@
 use aerogate_wire::uat::SYNC_BITS;
 use rust_hdl::prelude::*;
 
-use super::correlator;
+use super::{correlator, front_end};
 use crate::common::Const;
 
-/// The least score worth trying. Noise reaches it some tens of times a second.
+/// The least score worth trying.
 const THRESHOLD: usize = 25;
-/// A score that a payload seldom reaches.
+/// A score that noise does not reach, and a payload seldom.
 const FIRM: usize = 30;
 /// A score that only the sync word itself reaches, or a strong copy with under four wrong bits.
 const SURE: usize = 44;
+
+/// Samples from a sync word's score to the end of the longest ADS-B burst, and of an uplink.
+const ADSB_SPAN: usize = 48 * 8 * 4 - front_end::LATENCY;
+const GROUND_SPAN: usize = 552 * 8 * 4 - front_end::LATENCY;
 
 /// What is known of a burst from its sync word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -22,15 +26,17 @@ pub(super) struct Sighting {
     pub sure: Bit,
     /// It was the ground bursts' word.
     pub ground: Bit,
-    /// The strength 32 bits later, when the average has settled.
+    /// Samples since then, up to 128.
+    pub age: Bits<8>,
+    /// The average strength, which is followed until that age so that it can settle.
     pub strength: Bits<8>,
 }
 
 /// Holds one candidate until it is taken. The search never stops.
 ///
 /// A score over the threshold becomes the candidate if there is none, or if it is higher. The
-/// candidate is ripe once it has stood for 32 bits, which outlasts the sync word's side lobes
-/// and ends before a second word can. A sure score replaces any ripe candidate.
+/// candidate is ripe, and the peak found, once it has stood for two bits. A sure score replaces
+/// any ripe candidate. For 128 samples after a reset, scores are stale and are ignored.
 #[derive(LogicBlock, Default)]
 pub(super) struct Search {
     pub clock: Signal<In, Clock>,
@@ -51,14 +57,23 @@ pub(super) struct Search {
     pub firm: Signal<Out, Bit>,
     /// The number of the phase half a bit before its sync word.
     pub origin: Signal<Out, Bits<13>>,
+    /// A burst is probably on the air. This depends on the samples alone, not on their pace.
+    pub occupied: Signal<Out, Bit>,
     /// High for a clock when a sure, ripe candidate is replaced.
     pub dropped: Signal<Out, Bit>,
+    warm: DFF<Bit>,
     held: DFF<Bit>,
-    /// Samples for which the candidate has stood, up to 128.
-    age: DFF<Bits<8>>,
+    ripened: DFF<Bit>,
     best: DFF<Sighting>,
     start: DFF<Bits<13>>,
     lost: DFF<Bit>,
+    /// Samples until `occupied` falls.
+    span: DFF<Bits<15>>,
+    spanning: DFF<Bit>,
+    age: Signal<Local, Bits<8>>,
+    sure: Signal<Local, Bit>,
+    adsb_span: Const<15, ADSB_SPAN>,
+    ground_span: Const<15, GROUND_SPAN>,
     threshold: Const<6, THRESHOLD>,
     firm_score: Const<6, FIRM>,
     sure_score: Const<6, SURE>,
@@ -68,39 +83,63 @@ pub(super) struct Search {
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, age, best, start, lost);
+        dff_setup!(self, clock, warm, held, ripened, best, start, lost, span, spanning);
+        self.age.next = self.best.q.val().age;
+        self.sure.next = self.score.val() >= self.sure_score.val();
         self.lost.d.next = false;
-        if self.take.val() {
-            self.held.d.next = false;
-        }
         if self.advance.val() {
-            if !self.age.q.val().get_bit(7) {
-                self.age.d.next = self.age.q.val() + 1;
+            if self.age.val().get_bit(7) {
+                self.warm.d.next = true;
+            } else {
+                self.best.d.next.age = self.age.val() + 1;
                 self.best.d.next.strength = self.strength.val();
             }
-            if self.score.val() >= self.threshold.val() {
-                if !self.held.q.val()
-                    | (self.score.val() > self.best.q.val().score)
-                    | (self.age.q.val().get_bit(7) & (self.score.val() >= self.sure_score.val()))
-                {
-                    self.held.d.next = true;
-                    self.age.d.next = 0.into();
-                    self.best.d.next.score = self.score.val();
-                    self.best.d.next.sure = self.score.val() >= self.sure_score.val();
-                    self.best.d.next.ground = self.ground.val();
-                    self.start.d.next = self.now.val() - self.lag.val();
-                    self.lost.d.next = self.held.q.val()
-                        & self.age.q.val().get_bit(7)
-                        & self.best.q.val().sure
-                        & !self.take.val();
+            if self.held.q.val() & self.age.val().get_bit(3) {
+                self.ripened.d.next = true;
+            }
+            self.spanning.d.next = self.span.q.val().any();
+            if self.span.q.val().any() {
+                self.span.d.next = self.span.q.val() - 1;
+            }
+        }
+        if self.take.val() {
+            self.held.d.next = false;
+            self.ripened.d.next = false;
+        }
+        if self.advance.val() & self.warm.q.val() & (self.score.val() >= self.threshold.val()) {
+            if self.sure.val()
+                | (!self.spanning.q.val() & (self.score.val() >= self.firm_score.val()))
+            {
+                if self.ground.val() {
+                    self.span.d.next = self.ground_span.val();
+                } else if !self.span.q.val().get_bits::<4>(11).any() {
+                    self.span.d.next = self.adsb_span.val();
                 }
+            }
+            if !self.held.q.val()
+                | (self.score.val() > self.best.q.val().score)
+                | (self.ripened.q.val() & self.sure.val())
+            {
+                self.held.d.next = true;
+                self.ripened.d.next = false;
+                self.best.d.next.age = 0.into();
+                self.best.d.next.score = self.score.val();
+                self.best.d.next.sure = self.sure.val();
+                self.best.d.next.ground = self.ground.val();
+                self.start.d.next = self.now.val() - self.lag.val();
+                self.lost.d.next = self.ripened.q.val() & self.best.q.val().sure & !self.take.val();
             }
         }
         if self.reset.val() {
+            self.warm.d.next = false;
             self.held.d.next = false;
+            self.ripened.d.next = false;
+            self.best.d.next.age = 0.into();
             self.lost.d.next = false;
+            self.span.d.next = 0.into();
         }
-        self.ripe.next = self.held.q.val() & self.age.q.val().get_bit(7);
+        self.occupied.next = self.spanning.q.val();
+        self.ripe.next = self.ripened.q.val();
         self.candidate.next = self.best.q.val();
         self.firm.next = self.best.q.val().score >= self.firm_score.val();
         self.origin.next = self.start.q.val();
