@@ -126,7 +126,7 @@ pub(super) struct Demodulator {
     informed: Signal<Local, Bit>,
     own_strength: Signal<Local, Bits<8>>,
     age: Signal<Local, Bits<8>>,
-scaled: Signal<Local, Bits<20>>,
+    scaled: Signal<Local, Bits<20>>,
     /// The sync word with its first bit lowest.
     sync_word: Const<64, { (SYNC_WORD.reverse_bits() >> (64 - SYNC_BITS)) as usize }>,
     last_sync_fetch: Const<6, LAST_SYNC_FETCH>,
@@ -269,14 +269,17 @@ impl Logic for Demodulator {
             self.faded.d.next = true;
         }
         self.loaded.d.next = self.load.val();
-if self.load.val() { self.stage.d.next = Stage::Acquire; self.sighting.d.next = self.search.candidate.val();
+        if self.load.val() {
+            self.stage.d.next = Stage::Acquire;
+            self.sighting.d.next = self.search.candidate.val();
             self.fetches.d.next = 0.into();
-            self.faded.d.next = false; }
-self.age.next = self.sighting.d.val().age;
-if self.advance.val() & !self.age.val().get_bit(7) {
-self.sighting.d.next.age = self.age.val() + 1;
-self.sighting.d.next.strength = self.strength.val();
-}
+            self.faded.d.next = false;
+        }
+        self.age.next = self.sighting.d.val().age;
+        if self.advance.val() & !self.age.val().get_bit(7) {
+            self.sighting.d.next.age = self.age.val() + 1;
+            self.sighting.d.next.strength = self.strength.val();
+        }
         if self.reset.val() {
             self.stage.d.next = Stage::Idle;
             self.verified.d.next = false;
