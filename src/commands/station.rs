@@ -17,7 +17,9 @@ use crate::{
     lines::Line,
     notice::notice,
     output::{Output, OutputArgs},
-    station::{Common, Logic, Navigation, NavigationArgs, News, Role, Runner, Simulation, uat},
+    station::{
+        Common, Logic, Navigation, NavigationArgs, News, Role, Runner, Simulation, uat, vdl4,
+    },
     traffic::Traffic,
 };
 
@@ -59,6 +61,8 @@ pub struct Args {
     #[command(flatten)]
     uat: uat::Options,
     #[command(flatten)]
+    vdl4: vdl4::Options,
+    #[command(flatten)]
     simulation: SimulationArgs,
     #[command(flatten)]
     radio: RadioArgs,
@@ -94,7 +98,7 @@ pub fn run(args: Args) -> Result<()> {
         transmit: args.transmit,
         seed: args.seed.unwrap_or_else(rand::random),
     };
-    let logic = logic(&args.uat, &common)?;
+    let logic = logic(&args.uat, &args.vdl4, &common)?;
     ensure!(
         !args.transmit || args.navigation.has_source() || args.uat.has_host(),
         "a station needs --position, --nmea or --demo to transmit"
@@ -115,11 +119,23 @@ pub fn run(args: Args) -> Result<()> {
     outcome
 }
 
-fn logic(options: &uat::Options, common: &Common) -> Result<Box<dyn Logic>> {
+fn logic(uat: &uat::Options, vdl4: &vdl4::Options, common: &Common) -> Result<Box<dyn Logic>> {
     match common.link {
         Link::Modes => bail!("Mode S is receive-only and has no station; use `aerogate rx`"),
-        Link::Uat | Link::Uat97 => uat::new(options, common),
-        Link::Vdl4 => bail!("no vdl4 station"),
+        Link::Uat | Link::Uat97 => {
+            ensure!(
+                *vdl4 == Default::default(),
+                "the options under VDL Mode 4 in --help need --link vdl4"
+            );
+            uat::new(uat, common)
+        }
+        Link::Vdl4 => {
+            ensure!(
+                *uat == Default::default(),
+                "the options under UAT in --help need --link uat or uat97"
+            );
+            vdl4::new(vdl4, common)
+        }
     }
 }
 
@@ -194,7 +210,8 @@ fn peer(args: &Args, common: &Common, miles: u16) -> Result<([f64; 2], Runner)> 
         uat::Options { ber: args.uat.ber, slot: ground.then_some(2), ..Default::default() };
     let mut site = Ownship::demo_from(args.navigation.fixed(), 0.0);
     site.position = site.position.moved(Degrees(90.0), NauticalMiles(miles.into()));
-    let logic = logic(&options, &common).context("--peer")?;
+    let vdl4 = if common.link == Link::Vdl4 { args.vdl4.for_peer() } else { Default::default() };
+    let logic = logic(&options, &vdl4, &common).context("--peer")?;
     Ok((
         [miles.into(), 0.0],
         Runner::new(common.link, logic, Navigation::new(Some(site), !ground), true),

@@ -12,6 +12,7 @@ mod simulation;
 mod tests;
 mod transmitter;
 pub mod uat;
+pub mod vdl4;
 
 use aerogate_datalink::{Address, Ownship, nmea::GpsStatus};
 pub use aerogate_datalink::{Burst, Moment};
@@ -52,6 +53,8 @@ pub enum Action {
     Transmit(Burst),
     /// The same, unless the VDL Mode 4 channel is busy at its start.
     TransmitIfIdle(Burst),
+    /// The same, starting 4 ms into its slot.
+    TransmitDelayed(Burst),
     /// A message `heard` at this moment truly began `true_offset` seconds into a UTC second.
     SetTime { heard: Moment, true_offset: f64 },
     /// Write a register, now and whenever the board is plugged in again.

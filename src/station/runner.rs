@@ -10,7 +10,7 @@ use aerogate_driver::Board;
 use aerogate_wire::{
     Command, Link, Message, Register, Report, SampleTime,
     timing::{Second, TimeSource, TimeTransfer},
-    transmit::{Arming, KEEP_ALIVE, Status},
+    transmit::{Arming, KEEP_ALIVE, Start, Status},
 };
 use anyhow::{Result, ensure};
 
@@ -241,11 +241,18 @@ impl Runner {
 
     fn act(&mut self, action: Action) {
         match action {
-            Action::Transmit(burst) | Action::TransmitIfIdle(burst) if !self.may_transmit => {
+            Action::Transmit(burst)
+            | Action::TransmitIfIdle(burst)
+            | Action::TransmitDelayed(burst)
+                if !self.may_transmit =>
+            {
                 self.transmitter.refuse(burst, "the station was started without --transmit");
             }
-            Action::Transmit(burst) => self.transmitter.plan(burst, false),
-            Action::TransmitIfIdle(burst) => self.transmitter.plan(burst, true),
+            Action::Transmit(burst) => self.transmitter.plan(burst, Start::Slot, false),
+            Action::TransmitIfIdle(burst) => self.transmitter.plan(burst, Start::Slot, true),
+            Action::TransmitDelayed(burst) => {
+                self.transmitter.plan(burst, Start::DelayedSlot, true)
+            }
             Action::SetTime { heard, true_offset } => {
                 let Some((second, begun)) = self.second else { return };
                 let since = begun.until(heard.frame, heard.offset) * self.link.sample_rate_hz();

@@ -58,9 +58,10 @@ impl Transmitter {
         Transmitter { link, waiting, on_board, last_sent: None, tag: 0, verdicts }
     }
 
-    pub fn plan(&mut self, burst: Burst, if_idle: bool) {
+    /// On VDL Mode 4, `in_slot` says where in its slot the burst starts.
+    pub fn plan(&mut self, burst: Burst, in_slot: fn(u8) -> Start, if_idle: bool) {
         let start = match self.link {
-            Link::Vdl4 => Start::Slot(burst.slot.try_into().unwrap_or(u8::MAX)),
+            Link::Vdl4 => in_slot(burst.slot.try_into().unwrap_or(u8::MAX)),
             _ => Start::Mso(burst.slot),
         };
         match start.message_seconds(self.link) {

@@ -65,7 +65,9 @@ fn a_channel_full_of_neighbours_is_reported_as_congested() {
     }
     send(&mut channel, data(1), Access::Random { to: ALL });
     channel.run(1490);
-    assert!(!channel.events(0).contains(&Event::Congested)); channel.run(20); assert!(channel.events(0).contains(&Event::Congested) && channel.log.is_empty());
+    assert!(!channel.events(0).contains(&Event::Congested));
+    channel.run(20);
+    assert!(channel.events(0).contains(&Event::Congested) && channel.log.is_empty());
 }
 
 #[test]

@@ -50,8 +50,8 @@ fn a_plea_gets_a_newcomer_reporting_within_seconds_and_only_in_reserved_slots() 
     assert!(sent[0].delayed && sent[0].burst.message == Message::NetworkEntry);
     assert!(sent[1].sync().is_some() && sent[1].burst.directed && sent[1].slot - start < 6 * 75);
     // The first slot comes too early for a big negative dither, which may cost one report.
-let gaps: Vec<_> = sent[1..].windows(2).map(|pair| pair[1].slot - pair[0].slot).collect();
-assert!(gaps.iter().filter(|gap| !(450..950).contains(*gap)).count() <= 1, "{gaps:?}");
+    let gaps: Vec<_> = sent[1..].windows(2).map(|pair| pair[1].slot - pair[0].slot).collect();
+    assert!(gaps.iter().filter(|gap| !(450..950).contains(*gap)).count() <= 1, "{gaps:?}");
     assert!((17..=19).contains(&channel.sent(aircraft(2), 3, 6).len()));
 }
 
@@ -174,4 +174,17 @@ fn a_ground_station_reports_the_date_and_time() {
     assert_eq!(variable.date, Some(Date { year: Some(2028), month: 2, day: 29 }));
     let (second, slot) = (sent.slot.second() as u8, sent.slot.of_second());
     assert_eq!(variable.time, Some(TimeOfDay { hour: 23, minute: 58, second, slot }));
+}
+
+#[test]
+fn a_station_claims_secondary_time_only_once_a_peer_has_named_the_slot() {
+    let mut channel = Channel::of([config(aircraft(1), 6)]);
+    let mut station = Station::new(config(aircraft(2), 6), Slot(0)).unwrap();
+    station.set_ownship(Some(aerogate_datalink::Ownship::at(HOME)), Slot(0));
+    channel.stations.push(station);
+    channel.run(MINUTE);
+    assert_eq!(channel.stations[1].time_quality(), TimeQuality::Tertiary);
+    channel.run(MINUTE);
+    assert_eq!(channel.stations[1].time_quality(), TimeQuality::Secondary);
+    assert_eq!(channel.log.iter().filter(|sent| sent.sync().is_none()).count(), 1);
 }

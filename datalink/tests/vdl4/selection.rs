@@ -223,3 +223,13 @@ fn a_later_conflict_is_avoided_by_an_announced_move() {
     assert_ne!(offset, 0);
     assert_eq!(channel.next_from(aircraft(1)).slot, first + 2 * MINUTE + offset.into());
 }
+
+#[test]
+fn a_burst_of_several_frames_reserves_its_whole_length() {
+    let mut channel = Channel::of([config(aircraft(1), 0)]);
+    let first = report(aircraft(2), HOME, HOLD);
+    channel.hear(Slot(0), &first);
+    channel.hear(Slot(0), &Burst { message: data(50), reservation: Null, ..first });
+    let held = [0, 1, 2, 3].map(|n| !channel.holders(0, Slot(MINUTE + n)).is_empty());
+    assert_eq!(held, [true, true, true, false]);
+}

@@ -1,7 +1,15 @@
 //! Primary, secondary and tertiary time (1.2.3).
 
-use super::{Event, Reception, Station, entry::Joining, table::Table};
-use crate::vdl4::{Slot, StationAddress, SyncBurst, TimeQuality, slot::SECOND};
+use super::{
+    Access, Event, Qos, Reception, Station,
+    entry::Joining,
+    random::{Job, Purpose},
+    table::Table,
+};
+use crate::vdl4::{
+    AdsbRequest, FieldId, Message, Slot, StationAddress, SyncBurst, TimeQuality,
+    slot::{SECOND, SUPERFRAME},
+};
 
 /// How long time taken from a peer keeps its quality, and keeps worse peers out.
 const HOLDOVER: i64 = 30 * SECOND;
@@ -15,6 +23,10 @@ pub(super) struct Clock {
     own: Option<TimeQuality>,
     /// The best kind of peer heard lately, and when.
     reference: Option<(TimeQuality, Slot)>,
+    /// Whether it has learnt which slot begins a UTC second.
+    aligned: bool,
+    /// When it last asked a peer for that.
+    asked: Option<Slot>,
 }
 
 impl Clock {
@@ -28,12 +40,13 @@ impl Station {
     /// the start, the station takes time from its peers and raises [`Event::ClockFast`].
     pub fn set_time_source(&mut self, quality: Option<TimeQuality>) {
         self.clock.own = quality;
+        self.clock.aligned |= quality.is_some_and(|quality| quality != TimeQuality::Tertiary);
     }
 
     /// The time figure of merit that its reports carry.
     pub fn time_quality(&self) -> TimeQuality {
         self.clock.own.unwrap_or(match self.clock.reference(self.next) {
-            Some(TimeQuality::Primary) => TimeQuality::Secondary,
+            Some(TimeQuality::Primary) if self.clock.aligned => TimeQuality::Secondary,
             _ => TimeQuality::Tertiary,
         })
     }
@@ -63,11 +76,27 @@ impl Station {
             fast *= AVERAGING_GAIN;
         }
         self.clock.reference = Some((quality, heard.slot));
+        self.clock.aligned |= named.is_some();
+        if !self.clock.aligned && quality == TimeQuality::Primary {
+            self.ask_the_time(from);
+        }
         self.raise(Event::ClockFast((fast + slipped as f64) / SECOND as f64));
     }
 
-    /// Forgets every reservation, after the slots have been renumbered.
-    fn start_over(&mut self) {
+    /// At most once a minute, and only from a station that reports anyway.
+    fn ask_the_time(&mut self, to: StationAddress) {
+        let due = self.clock.asked.is_none_or(|asked| self.next - asked >= SUPERFRAME);
+        if due && self.grid.rate > 0 && self.knows_channel(self.next) {
+            self.clock.asked = Some(self.next);
+            let request = AdsbRequest { field: Some(FieldId::UTC_TIME), ..AdsbRequest::default() };
+            let purpose = Purpose::Send(Access::Request { to, slots: 1 });
+            let qos = Qos { replace: true, ..Qos::DEFAULT };
+            self.enqueue(Job::new(Message::AdsbRequest(request).into(), purpose, qos));
+        }
+    }
+
+    /// Forgets every reservation and joins anew, after the slots have been renumbered.
+    pub fn start_over(&mut self) {
         (self.table, self.joining) = (Table::new(), Joining::new(self.next));
         self.schedule.duties.retain(|_, duty| matches!(duty.task, super::Task::Fixed { .. }));
         self.raise(Event::Reentering);

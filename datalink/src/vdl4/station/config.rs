@@ -158,7 +158,8 @@ pub enum Access {
 }
 
 impl Access {
-    pub(super) fn peer(&self) -> StationAddress {
+    /// The destination; [`StationAddress::ALL`] in a broadcast.
+    pub fn peer(&self) -> StationAddress {
         match *self {
             Access::Random { to }
             | Access::Announced { to }

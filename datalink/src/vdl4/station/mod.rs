@@ -15,6 +15,10 @@ mod table;
 
 use std::collections::VecDeque;
 
+use aerogate_wire::{
+    transmit::vdl4_bits,
+    vdl4::{MAX_SLOTS, SLOT_BITS},
+};
 pub use config::*;
 pub use peers::Peer;
 use rand::{Rng, SeedableRng};
@@ -71,6 +75,8 @@ pub struct Station {
     backoffs: Vec<(StationAddress, MessageId, Slot)>,
     /// The first slots of its latest bursts, by which it knows their echoes.
     sent: VecDeque<Slot>,
+    /// The slot, source and frames of the burst that was last received.
+    arriving: (Option<(Slot, StationAddress)>, Vec<Vec<u8>>),
     tickets: u64,
     events: VecDeque<Event>,
     counters: Counters,
@@ -132,6 +138,7 @@ impl Station {
             awaited: Vec::new(),
             backoffs: Vec::new(),
             sent: VecDeque::new(),
+            arriving: Default::default(),
             tickets: 0,
             events: VecDeque::new(),
             counters: Counters::default(),
@@ -207,18 +214,39 @@ impl Station {
         }
     }
 
-    /// The share of the last minute's slots that were occupied.
-    pub fn utilisation(&self) -> f64 {
+    /// How many of the last minute's slots were occupied.
+    pub fn occupied_slots(&self) -> usize {
         let old = self.occupied.partition_point(|&slot| self.next - slot > SUPERFRAME);
-        (self.occupied.len() - old) as f64 / SUPERFRAME as f64
+        self.occupied.len() - old
     }
 
     /// Takes a frame. It is returned for the application unless its reservation is invalid or
     /// it is the echo of the station's own burst.
     pub fn receive(&mut self, heard: Reception) -> Result<Option<Report>, CodecError> {
         let burst = Burst::decode(heard.frame).inspect_err(|_| self.counters.rejected += 1)?;
-        let fix = self.accept(heard, &burst, Burst::slots(heard.frame));
+        let slots = self.lengthen(heard, burst.source);
+        let fix = self.accept(heard, &burst, slots);
         Ok(fix.map(|fix| Report::new(burst, fix)))
+    }
+
+    /// Adds a frame to its burst and returns the burst's length so far. The reservations of the
+    /// burst's earlier frames grow to that.
+    fn lengthen(&mut self, heard: Reception, source: StationAddress) -> usize {
+        let (start, frames) = &mut self.arriving;
+        if start.replace((heard.slot, source)) != Some((heard.slot, source))
+            || vdl4_bits(frames) >= MAX_SLOTS * SLOT_BITS
+        {
+            frames.clear();
+        }
+        let before = vdl4_bits(frames).div_ceil(SLOT_BITS);
+        frames.push(heard.frame.to_vec());
+        let slots = vdl4_bits(frames).div_ceil(SLOT_BITS);
+        for frame in frames.iter().rev().skip(1).filter(|_| slots > before) {
+            if let Ok(earlier) = Burst::decode(frame) {
+                self.table.record(heard.slot, slots, &earlier, self.config.frequency);
+            }
+        }
+        slots
     }
 
     /// [`Station::receive`] for a frame that is already decoded and is `slots` slots long.
@@ -270,8 +298,7 @@ impl Station {
         let now = self.next;
         self.next = now + 1;
         // Whatever began before this has been received, however long it was.
-        let settled =
-            now - i64::from(self.config.latency_slots) - aerogate_wire::vdl4::MAX_SLOTS as i64;
+        let settled = now - i64::from(self.config.latency_slots) - MAX_SLOTS as i64;
         self.tend_peers(settled);
         self.tend_requests(settled);
         self.tend_streams(now);

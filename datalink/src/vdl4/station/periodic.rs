@@ -146,7 +146,8 @@ impl Station {
     /// out, all nominal slots shift to reach it (1.3.10.5.1, note 2). Only then is a neighbour
     /// robbed, and if the ground keeps the whole range, the search widens.
     fn choose(&mut self, turn: i64, allowed: impl Fn(Slot) -> bool + Copy) -> Option<Choice> {
-        let (nominal, dither, plan) = (self.grid.nominal(turn), self.grid.dither(), self.broadcast(1));
+        let (nominal, dither, plan) =
+            (self.grid.nominal(turn), self.grid.dither(), self.broadcast(1));
         let widest = (SUPERFRAME / self.grid.rate / 2).min(LONGEST_MOVE);
         let mut within = |reach, stages| {
             self.select(around(nominal, reach).filter(move |&slot| allowed(slot)), plan, stages)
@@ -155,7 +156,8 @@ impl Station {
         let slot = if let Some(slot) = within(dither, strict) {
             slot
         } else if let Some(slot) = within(2 * dither, strict) {
-            self.grid.phase = self.grid.phase + (slot - slot.clamp(nominal - dither, nominal + dither));
+            self.grid.phase =
+                self.grid.phase + (slot - slot.clamp(nominal - dither, nominal + dither));
             slot
         } else {
             within(dither, lenient).or_else(|| within(widest, &STAGES))?

@@ -385,7 +385,8 @@ impl Station {
     }
 
     fn retry(&mut self, mut job: Job, otherwise: fn(Ticket) -> Event) {
-        let spread = BACKOFF_GROWTH.powi(job.failures.into()) / (1.0 - self.utilisation());
+        let utilisation = self.occupied_slots() as f64 / SUPERFRAME as f64;
+        let spread = BACKOFF_GROWTH.powi(job.failures.into()) / (1.0 - utilisation);
         job.failures += 1;
         if job.failures >= job.qos.attempts {
             return self.abandon(&job, otherwise);
