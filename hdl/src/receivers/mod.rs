@@ -39,7 +39,7 @@ impl Receivers {
                 receivers.sockets.push(socket);
             }
         };
-        plug(&[Link::Modes], &|| None);
+        plug(&[Link::Modes], &|| Some(socket!(crate::modes::Receiver::new())));
         plug(&[Link::Uat, Link::Uat97], &|| uat::socket(links));
         plug(&[Link::Vdl4], &|| vdl4::socket(links));
         receivers
