@@ -6,6 +6,8 @@
 mod host_port;
 mod navigation;
 mod nmea_source;
+#[cfg(test)]
+mod pair_tests;
 mod runner;
 mod simulation;
 #[cfg(test)]

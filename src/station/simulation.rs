@@ -1,6 +1,10 @@
 //! Stations on simulated boards that share a channel.
 
-use aerogate_sim::network::{Network, Node, NodeId};
+use aerogate_driver::Board;
+use aerogate_sim::{
+    SimBoard,
+    network::{Network, Node, NodeId},
+};
 use aerogate_wire::{Identity, Link};
 use anyhow::Result;
 
@@ -48,11 +52,18 @@ impl<'a> Simulation<'a> {
         for (id, runner) in &mut self.stations {
             let now = self.network.clock(*id);
             let board = self.network.board(*id);
-            while let Some(report) = board.next_report()? {
-                runner.report(report)?;
-            }
+            take_reports(board, runner)?;
             runner.drive(board, now)?;
+            // Reading is what moves the commands down the simulated line.
+            take_reports(board, runner)?;
         }
         Ok(())
     }
+}
+
+fn take_reports(board: &mut Board<SimBoard>, runner: &mut Runner) -> Result<()> {
+    while let Some(report) = board.next_report()? {
+        runner.report(report)?;
+    }
+    Ok(())
 }
