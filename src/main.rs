@@ -15,6 +15,7 @@ mod recording;
 mod station;
 mod table;
 mod traffic;
+mod transmit;
 
 use std::process::ExitCode;
 

@@ -119,7 +119,7 @@ pub enum Invalid {
     #[error("{0} bytes, with their inserted zeros, do not fit a vdl4 burst of 16 slots")]
     TooLong(usize),
     /// The start is of another link, or beyond the end of the second.
-    #[error("{1} has no start {0:?}")]
+    #[error("{1} has no {0}")]
     Start(Start, Link),
 }
 
@@ -214,12 +214,26 @@ impl Start {
         if tick < ticks_per_second(link) { Ok(tick) } else { Err(Invalid::Start(self, link)) }
     }
 
+    /// Seconds after the UTC second.
+    pub fn seconds(self, link: Link) -> Result<f64, Invalid> {
+        Ok(f64::from(self.tick(link)?) / f64::from(ticks_per_second(link)))
+    }
+
     /// Seconds after the UTC second of the moment that [`crate::Message::time`] names, for a
     /// burst with this start, at no range.
     pub fn message_seconds(self, link: Link) -> Result<f64, Invalid> {
         let bits = if link == Link::Vdl4 { VDL4_RAMP_BITS as f64 } else { -0.5 };
-        let tick = f64::from(self.tick(link)?) / f64::from(ticks_per_second(link));
-        Ok(tick + bits / link.bit_rate_hz())
+        Ok(self.seconds(link)? + bits / link.bit_rate_hz())
+    }
+}
+
+impl std::fmt::Display for Start {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Start::Mso(mso) => write!(f, "MSO {mso}"),
+            Start::Slot(slot) => write!(f, "slot {slot}"),
+            Start::DelayedSlot(slot) => write!(f, "delayed slot {slot}"),
+        }
     }
 }
 

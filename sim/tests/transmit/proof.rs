@@ -65,8 +65,7 @@ fn the_pin_is_never_high_while_disarmed_or_past_the_watchdog() {
 #[test]
 fn the_proof_fails_on_a_broken_guard() {
     let guard = emit::verilog(Guard::new(), "dut");
-    let short = replaced(&guard, "limit$value)", &format!("{SHORT_LIMIT})"));
-    let short = replaced(&short, "== limit$value", &format!("== {SHORT_LIMIT}"));
+    let short = replaced(&guard, "limit$value) == limit$value", &format!("{SHORT_LIMIT}) != 0"));
     let check = |verilog: &str| {
         let method = Method::Bounded(2 * SHORT_LIMIT);
         prove(verilog, &harness([SHORT_LIMIT; 4], false), method).unwrap()
