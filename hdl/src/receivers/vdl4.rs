@@ -3,7 +3,8 @@
 use aerogate_wire::LinkSet;
 
 use super::socket::Socket;
+use crate::vdl4::Receiver;
 
 pub fn socket(_links: LinkSet) -> Option<Socket> {
-    None
+    Some(socket!(Receiver::default(), slotted))
 }

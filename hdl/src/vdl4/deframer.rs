@@ -7,8 +7,8 @@ use crate::common::{ByteSource, Const, FixedCrc, Ram};
 
 /// What the CRC register holds after a frame and its check octets.
 const GOOD_RESIDUE: usize = 0x1d0f;
-/// A frame's mean phase error must be under this: 0.17 rad, as at an Eb/N0 of 12 dB.
-const DOUBT_LIMIT: usize = 27;
+/// A frame's mean phase error must be under this: 0.15 rad, as at an Eb/N0 of 12 dB.
+const DOUBT_LIMIT: usize = 24;
 /// A short frame's mean scatters more, so every frame starts with this much in hand.
 const FIRST_CREDIT: usize = 96;
 
