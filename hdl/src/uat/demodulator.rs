@@ -5,7 +5,8 @@ use rust_hdl::prelude::*;
 
 use super::front_end;
 use super::sampler::{self, POSITION_BITS, Sampler};
-use super::search::{Search, Sighting};
+use super::search::Search;
+use super::sighting::{Sighting, Watch};
 use crate::common::Const;
 use crate::dsp::{Gear, SequenceDetector};
 
@@ -26,13 +27,11 @@ const LOOP_FETCH: usize = 56;
 /// From the position of that fetch back to the sync word's leading edge at the sample port,
 /// in 256ths of a sample.
 const STAMP_LAG: usize =
-    (4 * STAMP_FETCH - 2 + front_end::LATENCY) * 256 + sampler::BIAS * 256 / sampler::SAMPLE;
+    (4 * STAMP_FETCH - 2 + front_end::LATENCY + 1) * 256 + sampler::BIAS * 256 / sampler::SAMPLE;
 /// A sync word is false if its misfit reaches this. One at 3 dB has about 80, noise about 300.
 const MISFIT_LIMIT: usize = 192;
 /// A burst is stronger than another if it leads by more than 2.3 dB.
 const STRONGER: usize = 6;
-/// A carrier has gone if the strength falls by 5.3 dB.
-const FADED: usize = 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Stage {
@@ -59,7 +58,7 @@ pub(super) struct Demodulator {
     pub reset: Signal<In, Bit>,
     /// The front end and the correlator move on this clock.
     pub advance: Signal<In, Bit>,
-    /// The number of the sample at the sample port.
+    /// One more than the number of the sample that enters the front end.
     pub now: Signal<In, Bits<32>>,
     pub phase: Signal<In, Bits<6>>,
     pub weight: Signal<In, Bits<2>>,
@@ -97,15 +96,14 @@ pub(super) struct Demodulator {
     sampler: Sampler,
     detector: Detector,
     stage: DFF<Stage>,
-    sighting: DFF<Sighting>,
+    watch: Watch,
     fetches: DFF<Bits<6>>,
     known: DFF<Bits<3>>,
     pattern: DFF<Bits<3>>,
     first: DFF<Bit>,
     /// The candidate is stronger than the burst.
     outshone: DFF<Bit>,
-    /// The burst's carrier has gone at some time.
-    faded: DFF<Bit>,
+
     /// Sure candidates inside ground bursts since a burst last ran to its end, up to seven.
     intruders: DFF<Bits<3>>,
     /// The candidate was ripe a clock ago, so `outshone` is about it.
@@ -125,7 +123,7 @@ pub(super) struct Demodulator {
     /// The detector's outputs are about this pass through this burst.
     informed: Signal<Local, Bit>,
     own_strength: Signal<Local, Bits<8>>,
-    age: Signal<Local, Bits<8>>,
+
     scaled: Signal<Local, Bits<20>>,
     /// The sync word with its first bit lowest.
     sync_word: Const<64, { (SYNC_WORD.reverse_bits() >> (64 - SYNC_BITS)) as usize }>,
@@ -138,7 +136,6 @@ pub(super) struct Demodulator {
     stamp_lag: Const<21, STAMP_LAG>,
     misfit_limit: Const<8, MISFIT_LIMIT>,
     stronger: Const<8, STRONGER>,
-    fade: Const<8, FADED>,
 }
 
 const _: () = assert!(FIRST_BYTE_FETCH < LOOP_FETCH && FIRST_BYTE_FETCH + 8 >= LOOP_FETCH);
@@ -147,11 +144,11 @@ const _: () = assert!(POSITION_BITS == 21 + 2);
 impl Logic for Demodulator {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, stage, sighting, fetches, known, pattern, first);
-        dff_setup!(self, clock, outshone, faded, judged, loaded, verified, shifter, full);
+        dff_setup!(self, clock, stage, fetches, known, pattern, first);
+        dff_setup!(self, clock, outshone, judged, loaded, verified, shifter, full);
         dff_setup!(self, clock, stamp, stamp_high, mantissa, amplitude, carrier, intruders);
-        clock!(self, clock, search, sampler, detector);
-        self.own_strength.next = self.sighting.q.val().strength;
+        clock!(self, clock, search, watch, sampler, detector);
+        self.own_strength.next = self.watch.sighting.val().strength;
         self.informed.next = self.fetches.q.val().get_bits::<5>(1).any();
         self.scaled.next = 0.into();
         self.verified.d.next = false;
@@ -176,7 +173,7 @@ impl Logic for Demodulator {
             if self.fetches.q.val() < self.last_sync_fetch.val() {
                 self.known.d.next = 7.into();
                 if self.sync_word.val().get_bit(self.fetches.q.val().index())
-                    ^ self.sighting.q.val().ground
+                    ^ self.watch.sighting.val().ground
                 {
                     self.pattern.d.next = self.pattern.d.val() | 1;
                 }
@@ -247,39 +244,34 @@ impl Logic for Demodulator {
         self.judged.d.next = false;
         if self.search.ripe.val() {
             self.judged.d.next = true;
-            self.outshone.d.next = self.search.candidate.val().strength
+            self.outshone.d.next = self.search.candidate_strength.val()
                 > (self.own_strength.val() + self.stronger.val());
             if self.stage.q.val() == Stage::Idle {
                 self.search.take.next = true;
                 self.load.next = true;
             }
             if (self.stage.q.val() == Stage::Payload)
-                & self.sighting.q.val().ground
+                & self.watch.sighting.val().ground
                 & self.judged.q.val()
             {
                 self.search.take.next = true;
                 self.load.next = self.search.firm.val()
-                    & (self.outshone.q.val() | self.faded.q.val() | self.intruders.q.val().all());
+                    & (self.outshone.q.val()
+                        | self.watch.sighting.val().faded
+                        | self.intruders.q.val().all());
                 if self.search.candidate.val().sure & !self.intruders.q.val().all() {
                     self.intruders.d.next = self.intruders.q.val() + 1;
                 }
             }
         }
-        if (self.strength.val() + self.fade.val()) < self.own_strength.val() {
-            self.faded.d.next = true;
-        }
+
         self.loaded.d.next = self.load.val();
         if self.load.val() {
             self.stage.d.next = Stage::Acquire;
-            self.sighting.d.next = self.search.candidate.val();
+
             self.fetches.d.next = 0.into();
-            self.faded.d.next = false;
         }
-        self.age.next = self.sighting.d.val().age;
-        if self.advance.val() & !self.age.val().get_bit(7) {
-            self.sighting.d.next.age = self.age.val() + 1;
-            self.sighting.d.next.strength = self.strength.val();
-        }
+
         if self.reset.val() {
             self.stage.d.next = Stage::Idle;
             self.verified.d.next = false;
@@ -292,6 +284,11 @@ impl Logic for Demodulator {
         self.search.score.next = self.score.val();
         self.search.ground.next = self.score_is_ground.val();
         self.search.strength.next = self.strength.val();
+
+        self.watch.advance.next = self.advance.val();
+        self.watch.strength.next = self.strength.val();
+        self.watch.load.next = self.load.val();
+        self.watch.fresh.next = self.search.candidate.val();
 
         self.sampler.advance.next = self.advance.val();
         self.sampler.now.next = self.now.val().get_bits::<11>(0);
@@ -321,7 +318,7 @@ impl Logic for Demodulator {
         self.stop.next = self.loaded.q.val();
         self.data.next = self.shifter.q.val();
         self.valid.next = self.full.q.val() & !self.loaded.q.val();
-        self.burst.next = self.sighting.q.val();
+        self.burst.next = self.watch.sighting.val();
         self.samples.next = (bit_cast::<32, 19>(self.stamp_high.q.val()) << 13)
             | bit_cast::<32, 13>(self.stamp.q.val().get_bits::<13>(8));
         self.fraction.next = self.stamp.q.val().get_bits::<8>(0);

@@ -11,5 +11,6 @@ mod level;
 mod receiver;
 mod sampler;
 mod search;
+mod sighting;
 
 pub use receiver::{Receiver, receiver};

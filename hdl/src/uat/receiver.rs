@@ -28,6 +28,11 @@ pub struct Receiver {
     correlator: Correlator,
     demodulator: Demodulator,
     decoder: BurstDecoder,
+    /// The sample, a clock late. Its strobe enables a thousand flip-flops, and a simulator
+    /// would evaluate all their logic again at each change of an input.
+    i: DFF<Bits<12>>,
+    q: DFF<Bits<12>>,
+    advance: DFF<Bit>,
     ber_test: DFF<Bit>,
     /// Clocks without a sample, up to the number between two at the true cadence.
     rest: DFF<Bits<4>>,
@@ -51,23 +56,27 @@ pub fn receiver(links: LinkSet) -> Receiver {
 impl Logic for Receiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ber_test, rest);
+        dff_setup!(self, clock, i, q, advance, ber_test, rest);
         clock!(self, clock, front_end, correlator, demodulator, decoder);
         self.prototype.next = self.has_prototype.val().any()
             & (!self.has_today.val().any()
                 | (self.port.link_code.val() == self.prototype_code.val()));
 
-        self.front_end.advance.next = self.port.valid.val();
-        self.front_end.hold.next = self.demodulator.occupied.val();
-        self.front_end.i.next = self.port.i.val();
-        self.front_end.q.next = self.port.q.val();
+        self.i.d.next = self.port.i.val();
+        self.q.d.next = self.port.q.val();
+        self.advance.d.next = self.port.valid.val() & !self.reset.val();
 
-        self.correlator.advance.next = self.port.valid.val();
+        self.front_end.advance.next = self.advance.q.val();
+        self.front_end.hold.next = self.demodulator.occupied.val();
+        self.front_end.i.next = self.i.q.val();
+        self.front_end.q.next = self.q.q.val();
+
+        self.correlator.advance.next = self.advance.q.val();
         self.correlator.phase.next = self.front_end.phase.val();
         self.correlator.weight.next = self.front_end.weight.val();
 
         self.demodulator.reset.next = self.reset.val();
-        self.demodulator.advance.next = self.port.valid.val();
+        self.demodulator.advance.next = self.advance.q.val();
         self.demodulator.now.next = self.port.now.val();
         self.demodulator.phase.next = self.front_end.phase.val();
         self.demodulator.weight.next = self.front_end.weight.val();

@@ -3,6 +3,7 @@
 use aerogate_wire::uat::SYNC_BITS;
 use rust_hdl::prelude::*;
 
+use super::sighting::{Sighting, Watch};
 use super::{correlator, front_end};
 use crate::common::Const;
 
@@ -16,21 +17,6 @@ const SURE: usize = 44;
 /// Samples from a sync word's score to the end of the longest ADS-B burst, and of an uplink.
 const ADSB_SPAN: usize = 48 * 8 * 4 - front_end::LATENCY;
 const GROUND_SPAN: usize = 552 * 8 * 4 - front_end::LATENCY;
-
-/// What is known of a burst from its sync word.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Sighting {
-    /// The correlator's score.
-    pub score: Bits<6>,
-    /// The score is at least [`SURE`].
-    pub sure: Bit,
-    /// It was the ground bursts' word.
-    pub ground: Bit,
-    /// Samples since then, up to 128.
-    pub age: Bits<8>,
-    /// The average strength, which is followed until that age so that it can settle.
-    pub strength: Bits<8>,
-}
 
 /// Holds one candidate until it is taken. The search never stops.
 ///
@@ -52,7 +38,10 @@ pub(super) struct Search {
     pub take: Signal<In, Bit>,
     /// There is a candidate to take.
     pub ripe: Signal<Out, Bit>,
+    /// As it will be after this clock.
     pub candidate: Signal<Out, Sighting>,
+    /// Its strength now.
+    pub candidate_strength: Signal<Out, Bits<8>>,
     /// Its score is at least [`FIRM`].
     pub firm: Signal<Out, Bit>,
     /// The number of the phase half a bit before its sync word.
@@ -64,7 +53,7 @@ pub(super) struct Search {
     warm: DFF<Bit>,
     held: DFF<Bit>,
     ripened: DFF<Bit>,
-    best: DFF<Sighting>,
+    best: Watch,
     start: DFF<Bits<13>>,
     lost: DFF<Bit>,
     /// Samples until `occupied` falls.
@@ -83,16 +72,23 @@ pub(super) struct Search {
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, warm, held, ripened, best, start, lost, span, spanning);
-        self.age.next = self.best.q.val().age;
+        dff_setup!(self, clock, warm, held, ripened, start, lost, span, spanning);
+        clock!(self, clock, best);
+        self.best.advance.next = self.advance.val();
+        self.best.strength.next = self.strength.val();
+        self.best.load.next = self.reset.val();
+        self.age.next = self.best.sighting.val().age;
         self.sure.next = self.score.val() >= self.sure_score.val();
+        self.best.fresh.next.age = 0.into();
+        self.best.fresh.next.strength = self.strength.val();
+        self.best.fresh.next.faded = false;
+        self.best.fresh.next.score = self.score.val();
+        self.best.fresh.next.sure = self.sure.val();
+        self.best.fresh.next.ground = self.ground.val();
         self.lost.d.next = false;
         if self.advance.val() {
             if self.age.val().get_bit(7) {
                 self.warm.d.next = true;
-            } else {
-                self.best.d.next.age = self.age.val() + 1;
-                self.best.d.next.strength = self.strength.val();
             }
             if self.held.q.val() & self.age.val().get_bit(3) {
                 self.ripened.d.next = true;
@@ -117,31 +113,30 @@ impl Logic for Search {
                 }
             }
             if !self.held.q.val()
-                | (self.score.val() > self.best.q.val().score)
+                | (self.score.val() > self.best.sighting.val().score)
                 | (self.ripened.q.val() & self.sure.val())
             {
                 self.held.d.next = true;
                 self.ripened.d.next = false;
-                self.best.d.next.age = 0.into();
-                self.best.d.next.score = self.score.val();
-                self.best.d.next.sure = self.sure.val();
-                self.best.d.next.ground = self.ground.val();
+                self.best.load.next = true;
                 self.start.d.next = self.now.val() - self.lag.val();
-                self.lost.d.next = self.ripened.q.val() & self.best.q.val().sure & !self.take.val();
+                self.lost.d.next =
+                    self.ripened.q.val() & self.best.sighting.val().sure & !self.take.val();
             }
         }
         if self.reset.val() {
             self.warm.d.next = false;
             self.held.d.next = false;
             self.ripened.d.next = false;
-            self.best.d.next.age = 0.into();
+
             self.lost.d.next = false;
             self.span.d.next = 0.into();
         }
         self.occupied.next = self.spanning.q.val();
         self.ripe.next = self.ripened.q.val();
-        self.candidate.next = self.best.q.val();
-        self.firm.next = self.best.q.val().score >= self.firm_score.val();
+        self.candidate.next = self.best.upcoming.val();
+        self.candidate_strength.next = self.best.sighting.val().strength;
+        self.firm.next = self.best.sighting.val().score >= self.firm_score.val();
         self.origin.next = self.start.q.val();
         self.dropped.next = self.lost.q.val();
     }

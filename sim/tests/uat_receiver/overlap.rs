@@ -74,6 +74,17 @@ fn a_sync_word_inside_a_payload_loses_neither_that_burst_nor_the_next() {
 }
 
 #[test]
+fn a_gap_that_passed_while_a_false_ground_burst_waited_still_ends_it() {
+    let mut scene = Scene::new(Link::Uat, 6);
+    let (first, second) =
+        (with_sync_inside(&mut scene, Format::Basic, 2, true), scene.burst(Format::Long));
+    scene.append(&first, 60.0, 15.0);
+    // The receiver is done with the first 144 bits after its end, inside the second's sync word.
+    scene.append(&second, 115.0, 15.0);
+    assert_all_heard(&scene.hear(), &[first.payload, second.payload], "after a gap");
+}
+
+#[test]
 fn a_false_trigger_just_before_a_burst_does_not_lose_it() {
     let (mut scene, mut sent) = (Scene::new(Link::Uat, 5), Vec::new());
     for junk in [0, 8, 21, 100, 290] {
