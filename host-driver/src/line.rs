@@ -12,8 +12,8 @@ const READ_BYTES: usize = 4096;
 #[derive(Debug, Default)]
 pub(crate) struct Line {
     decoder: Decoder,
-    /// The sequence byte that the next frame should have.
-    expected: Option<u8>,
+    /// The sequence number that the next frame should have.
+    expected: Option<u16>,
     pub(crate) lost: u64,
     pub(crate) unknown: u64,
 }
@@ -34,7 +34,8 @@ impl Line {
         };
         // A damaged frame shows as a gap in the sequence, so it is not counted here as well.
         for content in bytes[..count].iter().filter_map(|&byte| self.decoder.push(byte)?.ok()) {
-            let Some((&sequence, report)) = content.split_last() else { continue };
+            let Some((report, &sequence)) = content.split_last_chunk() else { continue };
+            let sequence = u16::from_be_bytes(sequence);
             self.lost += u64::from(sequence.wrapping_sub(self.expected.unwrap_or(sequence)));
             self.expected = Some(sequence.wrapping_add(1));
             match Report::parse(report) {

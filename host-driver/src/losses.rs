@@ -10,7 +10,7 @@ pub struct Losses {
     pub bursts_dropped: u64,
     /// Reports that did not fit the board's queue.
     pub reports_dropped: u64,
-    /// Frames from the board that never came whole. A run of over 255 is undercounted.
+    /// Frames from the board that never came whole. A run of over 65,535 is undercounted.
     pub frames_lost: u64,
     /// Whole frames that this driver cannot read.
     pub frames_unknown: u64,

@@ -1,4 +1,4 @@
-//! What the board sends. A frame's content is a code, a body and a sequence byte that
+//! What the board sends. A frame's content is a code, a body and a 16-bit number that
 //! counts frames, so that the host can tell how many the line lost.
 
 use crate::{Message, MessageKind, Register, timing, transmit, vdl4};

@@ -25,6 +25,7 @@ pub struct Ram<const W: usize, const A: usize> {
     pub read_data: Signal<Out, Bits<W>>,
     _words: std::collections::HashMap<usize, Bits<W>>,
     _contents: Vec<u64>,
+    _in_logic: bool,
 }
 
 impl<const W: usize, const A: usize> Ram<W, A> {
@@ -35,6 +36,11 @@ impl<const W: usize, const A: usize> Ram<W, A> {
         contents.resize(1 << A, 0);
         let words = contents.iter().map(|&word| bits(word)).enumerate().collect();
         Ram { _words: words, _contents: contents, ..Default::default() }
+    }
+
+    /// The same, built from logic cells, for a small table in an image that has no RAM to spare.
+    pub fn in_logic(self) -> Self {
+        Ram { _in_logic: true, ..self }
     }
 }
 
@@ -60,8 +66,9 @@ impl<const W: usize, const A: usize> Logic for Ram<W, A> {
         let word =
             |(place, word): (usize, &u64)| format!("initial words[{place}] = {W}'h{word:x};\n");
         let contents: String = self._contents.iter().enumerate().map(word).collect();
+        let style = if self._in_logic { r#"ram_style = "logic""# } else { "no_rw_check" };
         Verilog::Custom(format!(
-            "(* no_rw_check *) reg [{}:0] words [0:{}];
+            "(* {style} *) reg [{}:0] words [0:{}];
 {contents}always @(posedge clock) begin
    if (read) read_data <= words[read_address];
    if (write) words[write_address] <= write_data;

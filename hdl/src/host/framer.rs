@@ -9,7 +9,7 @@ use crate::common::{ByteSink, Const, Crc};
 enum State {
     /// Waits for a report, and sends the opening flag.
     Open,
-    /// Takes the next byte of the report, the sequence byte or a byte of the checksum.
+    /// Takes the next byte of the report, of the sequence number or of the checksum.
     Fetch,
     /// Runs that byte's eight bits through the checksum.
     Sum,
@@ -21,7 +21,7 @@ enum State {
     Close,
 }
 
-/// Wraps each report in a frame of [`aerogate_wire::frame`], adding the sequence byte.
+/// Wraps each report in a frame of [`aerogate_wire::frame`], adding the sequence number.
 ///
 /// It prepares a byte in 11 clocks, so it keeps any UART of the boards busy.
 #[derive(LogicBlock, Default)]
@@ -42,9 +42,9 @@ pub struct Framer {
     crc: Crc<32>,
     octet: DFF<Bits<8>>,
     bit_count: DFF<Bits<3>>,
-    /// Zero in the report; 1 to fetch the sequence byte; 2 to 5 the checksum; 6 when all is in.
+    /// Zero in the report; 1 and 2 to fetch the sequence number; 3 to 6 the checksum; 7 at the end.
     trailer: DFF<Bits<3>>,
-    sequence_number: DFF<Bits<8>>,
+    sequence_number: DFF<Bits<16>>,
     disguised: DFF<Bit>,
     flag: Const<8, { FLAG as usize }>,
     escape: Const<8, { ESCAPE as usize }>,
@@ -87,7 +87,7 @@ impl Logic for Framer {
                 }
             }
             State::Fetch => {
-                self.summing_checksum.d.next = self.trailer.q.val() > 1;
+                self.summing_checksum.d.next = self.trailer.q.val() > 2;
                 self.state.d.next = State::Sum;
                 if self.trailer.q.val() == 0 {
                     self.reports.ready.next = true;
@@ -97,11 +97,14 @@ impl Logic for Framer {
                     } else if self.reports.last.val() {
                         self.trailer.d.next = 1.into();
                     }
-                } else if self.trailer.q.val() == 6 {
+                } else if self.trailer.q.val() == 7 {
                     self.sequence_number.d.next = self.sequence_number.q.val() + 1;
                     self.state.d.next = State::Close;
                 } else {
-                    self.octet.d.next = self.sequence_number.q.val();
+                    self.octet.d.next = self.sequence_number.q.val().get_bits::<8>(0);
+                    if self.trailer.q.val() == 1 {
+                        self.octet.d.next = self.sequence_number.q.val().get_bits::<8>(8);
+                    }
                     self.trailer.d.next = self.trailer.q.val() + 1;
                 }
             }

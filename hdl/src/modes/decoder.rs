@@ -17,6 +17,7 @@ use super::{
 use crate::common::{ByteSource, Const};
 
 /// Mode A/C pulses are 14.5 samples apart: the cursor counts half samples.
+const CURSOR_BITS: usize = RING_BITS + 1;
 const PULSE_HALVES: usize = 29;
 const PULSE_TO_GAP: usize = 7;
 /// The timing passes begin this many samples before the phase that decoded.
@@ -92,14 +93,14 @@ pub struct Decoder {
     opening: DFF<Bit>,
     reading: DFF<Bit>,
     /// The ring's index, with one bit below the point.
-    cursor: DFF<Bits<{ RING_BITS + 1 }>>,
+    cursor: DFF<Bits<CURSOR_BITS>>,
     is_long: DFF<Bit>,
     /// The flipped bit on its way to the reporter.
     mended: DFF<Bit>,
     mended_one: DFF<Bit>,
     corrections: DFF<Bits<4>>,
-    bit_halves: Const<{ RING_BITS + 1 }, { 2 * BIT }>,
-    pulse_halves: Const<{ RING_BITS + 1 }, PULSE_HALVES>,
+    bit_halves: Const<CURSOR_BITS, { 2 * BIT }>,
+    pulse_halves: Const<CURSOR_BITS, PULSE_HALVES>,
     chip: Const<RING_BITS, CHIP>,
     pulse_to_gap: Const<RING_BITS, PULSE_TO_GAP>,
     to_data: Const<7, PREAMBLE>,
@@ -141,8 +142,9 @@ impl Logic for Decoder {
         self.opening.d.next = false;
         if self.opening.q.val() {
             self.reading.d.next = true;
-            self.cursor.d.next =
-                (self.origin.q.val().get_bits::<12>(0) + bit_cast::<12, 7>(self.skip.q.val())) << 1;
+            self.cursor.d.next = (self.origin.q.val().get_bits::<CURSOR_BITS>(0)
+                + bit_cast::<CURSOR_BITS, 7>(self.skip.q.val()))
+                << 1;
         } else if self.reading.q.val() {
             self.cursor.d.next = self.cursor.q.val() + self.bit_halves.val();
             if self.bracket.val() {

@@ -44,4 +44,4 @@ const LONG_BITS: usize = 112;
 /// Samples from F1 to F2 of a Mode A/C reply.
 const BRACKET: usize = 203;
 /// Address bits of the ring of magnitudes.
-const RING_BITS: usize = 11;
+const RING_BITS: usize = 12;

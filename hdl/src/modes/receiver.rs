@@ -18,7 +18,7 @@ const AGEING_BIT: usize = 16;
 ///
 /// It takes a sample on every clock for as long as its decoder keeps up. A report follows the
 /// start of its reply by 121 µs of samples, the decoder's backlog and about 550 clocks. A
-/// candidate that would wait over 84 µs more is dropped, with a pulse on `port.dropped`.
+/// candidate that would wait over 288 µs more is dropped, with a pulse on `port.dropped`.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
     /// The clock.

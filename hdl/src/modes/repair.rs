@@ -84,10 +84,10 @@ pub struct Repair {
 impl Repair {
     pub fn new() -> Self {
         let times_x = |&effect: &u64| {
-            Some((effect << 1 & 0xff_ffff) ^ (effect >> 23) * u64::from(CRC_POLYNOMIAL))
+            Some((effect << 1 & 0xff_ffff) ^ ((effect >> 23) * u64::from(CRC_POLYNOMIAL)))
         };
         let effects = std::iter::successors(Some(1), times_x).take(LONG_BITS);
-        Repair { effects: Ram::with_contents(effects), ..Default::default() }
+        Repair { effects: Ram::with_contents(effects).in_logic(), ..Default::default() }
     }
 }
 

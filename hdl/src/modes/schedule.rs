@@ -8,7 +8,7 @@ use crate::common::{Const, Fifo};
 /// Samples after its start by which all that the decoder reads of a candidate is in the ring.
 const COMPLETE: usize = PREAMBLE + (LONG_BITS + 1) * BIT;
 /// The age at which a source that can wait is asked to, and that at which the ring has moved on.
-const BEHIND: usize = STALE - 256;
+const BEHIND: usize = COMPLETE + 600;
 const STALE: usize = 1 << RING_BITS;
 /// Candidates this close after a decoded reply are that reply again.
 const SAME_REPLY: usize = 8;
@@ -32,7 +32,7 @@ enum State {
 ///
 /// A candidate inside the last decoded reply is skipped unless it is half as strong again. One
 /// that finds the queue full, or whose samples leave the ring, is dropped with a pulse on
-/// `dropped`. That leaves the decoder 84 µs of backlog.
+/// `dropped`. That leaves the decoder 288 µs of backlog.
 #[derive(LogicBlock, Default)]
 pub struct Schedule {
     pub clock: Signal<In, Clock>,

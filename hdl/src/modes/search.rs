@@ -36,7 +36,7 @@ pub struct CandidateSink {
 /// Turns samples, at up to one a clock, into magnitudes and candidates. It never pauses.
 ///
 /// Each sample's `index` also names the magnitude that is on `magnitude` at that step. A bracket
-/// found on the same step as a preamble is inside that reply, and is ignored.
+/// found on the same step as a preamble follows it on the next.
 #[derive(LogicBlock, Default)]
 pub struct Search {
     pub clock: Signal<In, Clock>,
@@ -56,6 +56,7 @@ pub struct Search {
     /// Samples since reset, and since `mode_ac` rose, up to what each detector needs.
     preamble_fill: DFF<Bits<8>>,
     bracket_fill: DFF<Bits<8>>,
+    bracket_waits: DFF<Bit>,
     valid: DFF<Bit>,
     is_bracket: DFF<Bit>,
     start: DFF<Bits<16>>,
@@ -69,7 +70,17 @@ pub struct Search {
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, preamble_fill, bracket_fill, valid, is_bracket, start, level);
+        dff_setup!(
+            self,
+            clock,
+            preamble_fill,
+            bracket_fill,
+            bracket_waits,
+            valid,
+            is_bracket,
+            start,
+            level
+        );
         clock!(self, clock, envelope, noise, preamble, bracket);
         self.envelope.reset.next = self.reset.val();
         self.envelope.step.next = self.step.val();
@@ -95,12 +106,16 @@ impl Logic for Search {
         self.candidates.level.next = self.level.q.val();
         self.valid.d.next = false;
         if self.step.val() {
+            self.bracket_waits.d.next = self.bracket.found.val() & self.preamble.found.val();
             if self.bracket_fill.q.val() != self.bracket_warm.val() {
                 self.bracket_fill.d.next = self.bracket_fill.q.val() + 1;
-            } else if self.bracket.found.val() {
+            } else if self.bracket.found.val() | self.bracket_waits.q.val() {
                 self.valid.d.next = true;
                 self.is_bracket.d.next = true;
                 self.start.d.next = self.index.val() - self.bracket_latency.val();
+                if self.bracket_waits.q.val() {
+                    self.start.d.next = self.index.val() - (self.bracket_latency.val() + 1);
+                }
                 self.level.d.next = self.bracket.level.val();
             }
             if self.preamble_fill.q.val() != self.preamble_warm.val() {

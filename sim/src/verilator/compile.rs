@@ -63,7 +63,7 @@ fn runtime() -> Result<PathBuf, ToolError> {
 }
 
 /// Writes the list of ports for Rust and for the shim, from Verilator's header.
-fn list_ports(folder: &Path) -> Result<(), ToolError> {
+fn list_ports(folder: &Path, verilog: &str) -> Result<(), ToolError> {
     let header = folder.join("obj/Vtop.h");
     let header = fs::read_to_string(&header).map_err(ToolError::at(&header))?;
     let (mut list, mut names, mut clock) = (String::new(), String::new(), "");
@@ -79,6 +79,14 @@ fn list_ports(folder: &Path) -> Result<(), ToolError> {
         if name == "clock" {
             clock = "#define CLOCK\n";
         }
+    }
+    // The short cut uses Verilator's inner names, so it is only for the version that is pinned.
+    let root = fs::read_to_string(folder.join("obj/Vtop___024root.h")).unwrap_or_default();
+    if Tool::Verilator.package()?.is_some()
+        && root.contains("__Vtrigprevexpr___TOP__clock__0;")
+        && !verilog.contains("negedge")
+    {
+        clock = "#define RISING_ONLY\n";
     }
     write(folder, PORT_LIST, &list)?;
     write(folder, "ports.h", &format!("#define PORTS(X){names}\n{clock}"))
@@ -103,7 +111,7 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
         let flags = VERILATOR_FLAGS.split_whitespace().chain(design.traced.then_some("--trace"));
         let arguments = flags.chain(["--top-module", design.top, "design.v"]);
         Tool::Verilator.run(folder, arguments, "verilator.log")?;
-        list_ports(folder)?;
+        list_ports(folder, design.verilog)?;
 
         let objects = folder.join("obj");
         let files = fs::read_dir(&objects).map_err(ToolError::at(&objects))?.flatten();

@@ -1,5 +1,5 @@
 // The C interface of a compiled model; `mod.rs` is its other side. `ports.h` lists the ports,
-// and defines CLOCK if one is called `clock`.
+// defines CLOCK if one is called `clock`, and RISING_ONLY if the short cut below is sound.
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -45,7 +45,14 @@ EXPORT void* model_port(Model* model, size_t index) {
 EXPORT void model_settle(Model* model) { model->top->eval_step(); }
 
 EXPORT void model_tick(Model* model) {
-#ifdef CLOCK
+#if defined(RISING_ONLY)
+    // Nothing acts on the falling edge, so tell the model that it has happened and evaluate once,
+    // without the run-time library's locks. This nearly doubles the speed.
+    Vtop& top = *model->top;
+    top.clock = 1;
+    top.rootp->__Vtrigprevexpr___TOP__clock__0 = 0;
+    Vtop___024root___eval(top.rootp);
+#elif defined(CLOCK)
     Vtop& top = *model->top;
     top.clock = 0;
     top.eval_step();
