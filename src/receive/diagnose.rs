@@ -20,7 +20,7 @@ const STARVED_DBFS: f64 = -46.0;
 pub(super) fn levels(survey: &Survey) -> String {
     match survey.level_dbfs() {
         _ if survey.samples == 0 => "the input is empty: it holds no samples".into(),
-        None => "level: none, for every sample is the same; clipped: none".into(),
+        None => "level: none, for every sample is the same".into(),
         Some(level) => format!(
             "level: {level:.1} dBFS, peak {:.1} dBFS; clipped: {:.2} % of samples",
             survey.peak_dbfs(),
@@ -75,12 +75,13 @@ pub(super) fn faults(
                 "the samples look like {likely}, not {format}: try --format {likely}"
             ));
         }
+        _ if survey.level_dbfs().is_none() => notes.push("the radio delivered no signal".into()),
         _ if survey.clipped_percent() > CLIPPED_PERCENT => notes.push(format!(
             "too much gain: {:.0} % of the samples are clipped; turn the radio's gain down",
             survey.clipped_percent()
         )),
         _ if !silent || !survey.excerpt.is_empty() => {}
-        _ if eight_bit(format) && survey.level_dbfs().is_none_or(|level| level < STARVED_DBFS) => {
+        _ if eight_bit(format) && survey.level_dbfs().is_some_and(|level| level < STARVED_DBFS) => {
             notes.push("too little gain: the noise does not fill one step of the converter".into());
         }
         _ => notes.push("no burst stands out of the noise: check the antenna and tuning".into()),

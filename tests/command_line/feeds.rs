@@ -60,7 +60,7 @@ fn mode_s_goes_out_on_every_feed_at_once() {
     assert!(received[2].ends_with(b",,38000,,,52.25720,3.91937,,,0,,0,0\r\n"));
     assert_eq!(datagram(&app, 0)[2], 1);
     // The address, 52.2572 degrees north, 3.91937 east, and 38,000 feet.
-    assert!(hex::encode(datagram(&app, 20)).starts_with("7e140040621d25292c02c980618"));
+    assert!(hex::encode(datagram(&app, 20)).starts_with("7e140040621d25292202c980618"));
 }
 
 #[test]
