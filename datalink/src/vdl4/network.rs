@@ -21,7 +21,12 @@ const CENTRE: Position = Position { lat: 50.0, lon: 8.0 };
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     /// By the real station code.
-    SelfOrganised(Entry),
+    SelfOrganised {
+        /// See [`Config::entry`].
+        entry: Entry,
+        /// See [`Config::avoid_garbled`].
+        avoid_garbled: bool,
+    },
     /// For comparison: each report in a random slot of its period, with no reservations.
     Random,
 }
@@ -114,8 +119,8 @@ impl Node {
         let mut config = Config::new(address);
         (config.reports_per_minute, config.seed) = (scenario.reports_per_minute, rng.r#gen());
         let mut station = None;
-        if let Method::SelfOrganised(entry) = scenario.method {
-            config.entry = entry;
+        if let Method::SelfOrganised { entry, avoid_garbled } = scenario.method {
+            (config.entry, config.avoid_garbled) = (entry, avoid_garbled);
             station
                 .insert(Station::new(config, start)?)
                 .set_time_source(Some(TimeQuality::Primary));
@@ -169,6 +174,9 @@ pub fn simulate(scenario: &Scenario) -> Result<Outcome, StationError> {
         };
         air.iter().filter(is_report).for_each(|_| outcome.alone[minute].count(air.len() == 1));
         for (receiver, node) in nodes.iter_mut().enumerate().filter(|(_, node)| node.start <= now) {
+            if let (false, Some(station)) = (air.is_empty(), &mut node.station) {
+                station.note_occupied(now);
+            }
             let range = |on_air: &OnAir| ranges[on_air.sender][receiver];
             let power = |on_air: &OnAir| 1.0 / (range(on_air).0 * range(on_air).0).max(1e-9);
             let total: f64 = air.iter().map(power).sum();

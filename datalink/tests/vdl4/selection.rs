@@ -233,3 +233,16 @@ fn a_burst_of_several_frames_reserves_its_whole_length() {
     let held = [0, 1, 2, 3].map(|n| !channel.holders(0, Slot(MINUTE + n)).is_empty());
     assert_eq!(held, [true, true, true, false]);
 }
+
+#[test]
+fn streams_keep_out_of_garbled_slots_unless_told_not_to() {
+    for avoid_garbled in [true, false] {
+        let mut own = config(aircraft(1), 20);
+        own.avoid_garbled = avoid_garbled;
+        let mut channel = Channel::of([own]);
+        (-MINUTE..0).step_by(2).for_each(|slot| channel.stations[0].note_occupied(Slot(slot)));
+        assert_eq!(channel.stations[0].occupied_slots(), 2250);
+        channel.run(MINUTE - 200);
+        assert_eq!(channel.log.iter().all(|sent| sent.slot.0 % 2 == 1), avoid_garbled);
+    }
+}

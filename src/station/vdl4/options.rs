@@ -42,6 +42,9 @@ pub struct Options {
     /// Do not keep the first eight slots of each second for the ground
     #[arg(long)]
     pub local_channel: bool,
+    /// Count a slot as free even if it held a signal that could not be decoded
+    #[arg(long)]
+    pub use_garbled: bool,
     /// The aircraft category, 0-31; 19 and 20 make the address a ground vehicle's
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..32))]
     pub category: Option<u8>,
@@ -154,7 +157,7 @@ impl Options {
         config.reports_per_minute =
             self.reports.unwrap_or(config.reports_per_minute) * u8::from(common.transmit);
         config.frequency = self.channel.unwrap_or(config.frequency);
-        config.global_signalling = !self.local_channel;
+        (config.global_signalling, config.avoid_garbled) = (!self.local_channel, !self.use_garbled);
         config.entry =
             if self.entry == Some(Joining::Listen) { Entry::Listen } else { Entry::Rapid };
         (config.latency_slots, config.seed) = (LATENCY_SLOTS, common.seed);

@@ -23,7 +23,7 @@ fn place(miles_east: f64) -> Position {
 /// Station 1 is on the channel already. Station 2 has no pulse and a clock that is 3 ms out,
 /// and station 3 has one; each must plead for its slots.
 #[test]
-#[ignore = "needs the VDL Mode 4 receiver"]
+
 fn three_stations_join_and_exchange_positions() {
     const SECONDS: f64 = 5.0;
     let node = |east, clock_ppm, carrier_hz| Node {

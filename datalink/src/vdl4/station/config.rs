@@ -35,6 +35,9 @@ pub struct Config {
     pub frequency: Frequency,
     /// Whether that is a global signalling channel, which keeps eight slots a second for the ground.
     pub global_signalling: bool,
+    /// Whether its streams keep away from slots that were occupied, in the last minute, by a
+    /// signal that it could not decode. The manual counts such a slot as free.
+    pub avoid_garbled: bool,
     /// How it joins.
     pub entry: Entry,
     /// The messages that the application answers; others get "unsupported".
@@ -56,6 +59,7 @@ impl Config {
             reports_per_minute: 6,
             frequency: Frequency::from_kilohertz(136_925).unwrap_or_default(),
             global_signalling: true,
+            avoid_garbled: true,
             entry: Entry::default(),
             served: Vec::new(),
             latency_slots: 0,
@@ -87,6 +91,8 @@ impl Qos {
     pub const DEFAULT: Qos = Qos::with_ranges([150.0, 150.0, 0.0, 300.0]);
     /// A stream's first attempt, which leaves all but the farthest stations alone (Table 1-19).
     pub(super) const PERIODIC: Qos = Qos::with_ranges([300.0, 300.0, 1000.0, 1000.0]);
+    /// The same where slots are garbled: levels 1 and 2 as Table 1-90 has them.
+    pub(super) const CROWDED: Qos = Qos::with_ranges([150.0, 150.0, 1000.0, 1000.0]);
     /// Whether a position report may keep a slot that another has claimed (Table 1-91).
     pub(super) const CONFLICT: Qos = Qos::with_ranges([150.0, 150.0, 75.0, 300.0]);
     /// Pleas and their responses (Tables 1-95 and 1-96).

@@ -1,5 +1,6 @@
 //! A self-organising station on one channel, as a state machine that is stepped slot by slot.
 
+mod activity;
 mod clock;
 mod config;
 mod entry;
@@ -60,8 +61,7 @@ pub struct Station {
     second_block: Option<(u8, Slot)>,
     /// The stations whose slots this one has taken, and those slots.
     robbed: Vec<(StationAddress, Slot)>,
-    /// The occupied slots of the last minute.
-    occupied: VecDeque<Slot>,
+    activity: activity::Activity,
     peers: peers::Peers,
     clock: clock::Clock,
     reporter: reporter::Reporter,
@@ -126,7 +126,7 @@ impl Station {
             table: table::Table::new(),
             second_block: None,
             robbed: Vec::new(),
-            occupied: VecDeque::new(),
+            activity: activity::Activity::new(),
             peers: Default::default(),
             clock: Default::default(),
             reporter: Default::default(),
@@ -204,20 +204,15 @@ impl Station {
         self.reporter.epoch = unix_second.saturating_sub(slot.second());
     }
 
-    /// The modem found `slot` occupied. The busier the channel, the later a request is repeated.
+    /// The modem found `slot` occupied. The busier the channel, the later a request is repeated;
+    /// see also [`Config::avoid_garbled`].
     pub fn note_occupied(&mut self, slot: Slot) {
-        while self.occupied.front().is_some_and(|&old| slot - old >= SUPERFRAME) {
-            self.occupied.pop_front();
-        }
-        if self.occupied.back() < Some(&slot) {
-            self.occupied.push_back(slot);
-        }
+        self.activity.note(slot, false);
     }
 
     /// How many of the last minute's slots were occupied.
     pub fn occupied_slots(&self) -> usize {
-        let old = self.occupied.partition_point(|&slot| self.next - slot > SUPERFRAME);
-        self.occupied.len() - old
+        self.activity.occupied(self.next)
     }
 
     /// Takes a frame. It is returned for the application unless its reservation is invalid or
@@ -264,7 +259,7 @@ impl Station {
                 self.change_address();
             }
         }
-        self.table.record(slot, slots, burst, self.config.frequency);
+        self.record(slot, slots, burst);
         if !burst.reservation.is_valid() || source == StationAddress::ALL {
             self.counters.rejected += 1;
             return None;
@@ -280,6 +275,11 @@ impl Station {
         self.match_answer(slot, burst);
         self.respond(slot, burst);
         Some(sighting.fix)
+    }
+
+    fn record(&mut self, slot: Slot, slots: usize, burst: &Burst) {
+        self.table.record(slot, slots, burst, self.config.frequency);
+        (0..slots as i64).for_each(|n| self.activity.note(slot + n, true));
     }
 
     /// 1.4.2.2.2. The old address's streams are left to run out.
@@ -362,7 +362,7 @@ impl Station {
             self.counters.dropped += 1;
             return None;
         };
-        self.table.record(slot, slots, &burst, self.config.frequency);
+        self.record(slot, slots, &burst);
         self.schedule.on_air_until = Some(slot + slots as i64);
         self.sent.truncate(ECHOES_KEPT);
         self.sent.push_front(slot);

@@ -142,25 +142,48 @@ impl Station {
         self.book(slot, 1, REPORT_PRIORITY, Task::Stream(stream));
     }
 
+    /// Whether `slot` seems to be held by stations that drown each other out.
+    fn is_garbled(&self, slot: Slot) -> bool {
+        let heard = self.next - i64::from(self.config.latency_slots);
+        self.config.avoid_garbled && self.activity.was_garbled(slot, heard)
+    }
+
+    /// Chooses a slot for `turn`; a garbled one only as a last resort.
+    fn choose(&mut self, turn: i64, allowed: impl Fn(Slot) -> bool + Copy) -> Option<Choice> {
+        self.choose_clear(turn, allowed).or_else(|| self.choose_among(turn, allowed, Qos::PERIODIC))
+    }
+
+    /// Garbled slots show a crowded channel, on which sharing with a distant station does least harm.
+    fn choose_clear(&mut self, turn: i64, allowed: impl Fn(Slot) -> bool + Copy) -> Option<Choice> {
+        let nearby = around(self.grid.nominal(turn), LONGEST_MOVE);
+        let garbled: Vec<_> = nearby.filter(|&slot| self.is_garbled(slot)).collect();
+        let first = if garbled.is_empty() { Qos::PERIODIC } else { Qos::CROWDED };
+        self.choose_among(turn, |slot| allowed(slot) && !garbled.contains(&slot), first)
+    }
+
     /// Chooses within the dither range. If that has no free slot but one lies a little further
     /// out, all nominal slots shift to reach it (1.3.10.5.1, note 2). Only then is a neighbour
     /// robbed, and if the ground keeps the whole range, the search widens.
-    fn choose(&mut self, turn: i64, allowed: impl Fn(Slot) -> bool + Copy) -> Option<Choice> {
+    fn choose_among(
+        &mut self,
+        turn: i64,
+        allowed: impl Fn(Slot) -> bool + Copy,
+        first: Qos,
+    ) -> Option<Choice> {
         let (nominal, dither, plan) =
             (self.grid.nominal(turn), self.grid.dither(), self.broadcast(1));
         let widest = (SUPERFRAME / self.grid.rate / 2).min(LONGEST_MOVE);
-        let mut within = |reach, stages| {
-            self.select(around(nominal, reach).filter(move |&slot| allowed(slot)), plan, stages)
+        let mut within = |reach, qos| {
+            self.select(around(nominal, reach).filter(move |&slot| allowed(slot)), plan, &[qos])
         };
-        let (strict, lenient) = STAGES.split_at(1);
-        let slot = if let Some(slot) = within(dither, strict) {
+        let slot = if let Some(slot) = within(dither, first) {
             slot
-        } else if let Some(slot) = within(2 * dither, strict) {
+        } else if let Some(slot) = within(2 * dither, first) {
             self.grid.phase =
                 self.grid.phase + (slot - slot.clamp(nominal - dither, nominal + dither));
             slot
         } else {
-            within(dither, lenient).or_else(|| within(widest, &STAGES))?
+            within(dither, Qos::DEFAULT).or_else(|| within(widest, Qos::DEFAULT))?
         };
         Some(Choice { slot, shared: self.holders(slot, plan) })
     }
@@ -198,10 +221,15 @@ impl Station {
             self.counters.conflicts += 1;
         }
         let unmoved = ahead(timer);
-        if timer < HORIZON && stream.future.is_none() {
-            let reachable = |slot: Slot| (1..=LONGEST_MOVE).contains(&(slot - unmoved).abs());
-            stream.future = self.choose(turn + timer * self.grid.rate, reachable);
-        }
+        let reachable = |slot: Slot| (1..=LONGEST_MOVE).contains(&(slot - unmoved).abs());
+        let moving_turn = turn + timer * self.grid.rate;
+        stream.future = match stream.future {
+            Some(next) if self.is_garbled(next.slot) => {
+                self.choose_clear(moving_turn, reachable).or(Some(next))
+            }
+            None if timer < HORIZON => self.choose(moving_turn, reachable),
+            kept => kept,
+        };
         let offset = stream.future.as_ref().map_or(0, |next| (next.slot - unmoved) as i8);
         let next_turn = turn + self.grid.rate;
         if timer > 1 {
