@@ -1,1 +1,3 @@
 //! The measurements behind `aerogate bench`.
+
+pub mod vdl4_network;

@@ -89,6 +89,9 @@ pub trait Logic {
     /// What became of a burst. Each has one outcome.
     fn outcome(&mut self, _burst: &Burst, _sent: bool, _out: &mut Vec<Action>) {}
 
+    /// The board has gone. When it is back, frames go on as if no time had passed.
+    fn restart(&mut self) {}
+
     /// Lines for the summary at the end.
     fn summary(&self) -> Vec<String> {
         Vec::new()

@@ -86,6 +86,7 @@ impl Runner {
     /// The board has gone, and will come back as from reset.
     pub fn restart(&mut self) {
         self.transmitter.abandon("the board was unplugged");
+        self.logic.restart();
         (self.second, self.transfer) = (None, TimeTransfer::new(self.link));
         self.commands =
             self.settings.iter().map(|(&at, &value)| Command::Write(at, value)).collect();

@@ -5,7 +5,7 @@ mod options;
 mod tests;
 
 use aerogate_datalink::{
-    Ownship, UtcSecond,
+    Ownship,
     vdl4::{self, Event, Reception, Slot, Station, Ticket, TimeQuality},
 };
 use aerogate_wire::{
@@ -14,7 +14,7 @@ use aerogate_wire::{
     vdl4::{RAMP_BITS, REPORT_SLOTS, SLOTS_PER_SECOND},
 };
 use anyhow::Result;
-use options::Joining;
+
 pub use options::Options;
 
 use super::{Action, Burst, Common, Logic, Moment};
@@ -27,13 +27,11 @@ const LATENCY_SLOTS: u8 = LEAD_SLOTS as u8 + 4;
 /// A burst belongs to a slot if it starts up to this share of a slot early. That leaves room
 /// for a delayed burst from 300 miles away.
 const EARLIEST_START: f64 = 1.0 / 3.0;
-/// A larger step in UTC means that the board was away, and has counted its slots anew.
-const LARGEST_STEP_SECONDS: u32 = 2;
 
 pub fn new(options: &Options, common: &Common) -> Result<Box<dyn Logic>> {
     let (station, names) = options.station(common)?;
-    let quiet = options.entry == Some(Joining::Now);
-    Ok(Box::new(Vdl4 { station, names, transmits: common.transmit, quiet, last_second: None }))
+
+    Ok(Box::new(Vdl4 { station, names, transmits: common.transmit }))
 }
 
 struct Vdl4 {
@@ -41,9 +39,6 @@ struct Vdl4 {
     /// The option behind each ticket.
     names: Vec<(Ticket, String)>,
     transmits: bool,
-    /// Whether the channel is to be taken as empty.
-    quiet: bool,
-    last_second: Option<Moment>,
 }
 
 /// The slot that holds the moment `shift` slots after `at`, and `at` in seconds from its start.
@@ -103,16 +98,8 @@ impl Logic for Vdl4 {
         own: Option<Ownship>,
         out: &mut Vec<Action>,
     ) {
-        match self.last_second.replace(now) {
-            None => out.push(Action::Write(REPORT_SLOTS, 1)),
-            Some(last) => {
-                let counted = UtcSecond::new(u64::from(last.utc.of_day()) + now.frame - last.frame);
-                if !self.quiet
-                    && now.utc.since(counted).min(counted.since(now.utc)) > LARGEST_STEP_SECONDS
-                {
-                    self.station.start_over();
-                }
-            }
+        if now.frame == 0 {
+            out.push(Action::Write(REPORT_SLOTS, 1));
         }
         let start = Slot::at_second(now.frame as i64);
         self.station.set_utc(start, now.utc.of_day().into());
@@ -153,6 +140,10 @@ impl Logic for Vdl4 {
         if !sent {
             self.station.not_sent(Slot::at_second(burst.frame as i64) + burst.slot.into());
         }
+    }
+
+    fn restart(&mut self) {
+        self.station.start_over();
     }
 
     fn summary(&self) -> Vec<String> {

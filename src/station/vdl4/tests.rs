@@ -7,7 +7,7 @@ use aerogate_datalink::{
 };
 use aerogate_sim::network::Node;
 
-use super::*;
+use super::{options::Joining, *};
 use crate::station::{Navigation, News, Role, Runner, Simulation, tests::HOME};
 
 fn common(number: u32) -> Common {
