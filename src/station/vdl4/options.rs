@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::LATENCY_SLOTS;
+use super::{LATENCY_SLOTS, LEAD_SLOTS};
 use crate::station::{Common, Role};
 
 /// How the station joins the channel.
@@ -161,7 +161,7 @@ impl Options {
         config.entry =
             if self.entry == Some(Joining::Listen) { Entry::Listen } else { Entry::Rapid };
         (config.latency_slots, config.seed) = (LATENCY_SLOTS, common.seed);
-        let mut station = Station::new(config, Slot(0))?;
+        let mut station = Station::new(config, Slot(LEAD_SLOTS))?;
         if self.entry == Some(Joining::Now) {
             station.assume_quiet_channel();
         }
