@@ -10,7 +10,7 @@ use rust_hdl::prelude::*;
 /// It moves on each clock with `advance` high, and `centred` then shows that sample's result,
 /// clipped to twelve bits, until the next.
 #[derive(LogicBlock, Default)]
-pub struct DcBlocker {
+pub(crate) struct DcBlocker {
     /// The clock.
     pub clock: Signal<In, Clock>,
     /// Takes a sample.

@@ -5,5 +5,5 @@ mod dc_blocker;
 mod sequence_detector;
 
 pub use cordic::Cordic;
-pub use dc_blocker::DcBlocker;
+pub(crate) use dc_blocker::DcBlocker;
 pub use sequence_detector::{Gear, SequenceDetector};

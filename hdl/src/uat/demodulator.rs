@@ -3,8 +3,8 @@
 use aerogate_wire::uat::{SYNC_BITS, SYNC_WORD};
 use rust_hdl::prelude::*;
 
-use super::front_end;
-use super::sampler::{self, POSITION_BITS, Sampler};
+use super::gauge::{Gauge, STAMP_FETCH};
+use super::sampler::Sampler;
 use super::search::Search;
 use super::sighting::{Sighting, Watch};
 use crate::common::Const;
@@ -19,15 +19,9 @@ type Detector = SequenceDetector<5280, 16>;
 const LAST_SYNC_FETCH: usize = SYNC_BITS;
 const VERDICT_FETCH: usize = LAST_SYNC_FETCH + 1;
 const FIRST_BYTE_FETCH: usize = VERDICT_FETCH + Detector::DEPTH + 8;
-/// By now the timing has settled, and the burst's time is taken from it.
-const STAMP_FETCH: usize = 55;
 /// The count goes round and round the eight values from here, one for each bit of a byte.
 const LOOP_FETCH: usize = 56;
 
-/// From the position of that fetch back to the sync word's leading edge at the sample port,
-/// in 256ths of a sample.
-const STAMP_LAG: usize =
-    (4 * STAMP_FETCH - 2 + front_end::LATENCY + 1) * 256 + sampler::BIAS * 256 / sampler::SAMPLE;
 /// A sync word is false if its misfit reaches this. One at 3 dB has about 80, noise about 300.
 const MISFIT_LIMIT: usize = 192;
 /// A burst is stronger than another if it leads by more than 2.3 dB.
@@ -72,16 +66,14 @@ pub(super) struct Demodulator {
     /// High for a clock when a burst that may still be under way is given up.
     pub stop: Signal<Out, Bit>,
     pub data: Signal<Out, Bits<8>>,
-    /// High for a clock with each byte. The ports below hold from one byte to the next,
-    /// from the third on.
+    /// High for a clock with each byte. From the third, the ports below are right and hold
+    /// until the next.
     pub valid: Signal<Out, Bit>,
     pub burst: Signal<Out, Sighting>,
-    /// The time of the sync word's leading edge.
+    /// This and the next three are the [`Gauge`]'s.
     pub samples: Signal<Out, Bits<32>>,
     pub fraction: Signal<Out, Bits<8>>,
-    /// As [`aerogate_wire::message::Level`].
     pub level: Signal<Out, Bits<16>>,
-    /// As [`aerogate_wire::message::CarrierOffset`].
     pub offset: Signal<Out, Bits<16>>,
     /// A burst is probably on the air.
     pub occupied: Signal<Out, Bit>,
@@ -95,6 +87,7 @@ pub(super) struct Demodulator {
     search: Search,
     sampler: Sampler,
     detector: Detector,
+    gauge: Gauge,
     stage: DFF<Stage>,
     watch: Watch,
     fetches: DFF<Bits<6>>,
@@ -112,19 +105,11 @@ pub(super) struct Demodulator {
     verified: DFF<Bit>,
     shifter: DFF<Bits<8>>,
     full: DFF<Bit>,
-    /// The time's low 13 bits and its fraction.
-    stamp: DFF<Bits<21>>,
-    stamp_high: DFF<Bits<19>>,
-    mantissa: DFF<Bits<8>>,
-    amplitude: DFF<Bits<16>>,
-    carrier: DFF<Bits<15>>,
 
     load: Signal<Local, Bit>,
     /// The detector's outputs are about this pass through this burst.
     informed: Signal<Local, Bit>,
     own_strength: Signal<Local, Bits<8>>,
-
-    scaled: Signal<Local, Bits<20>>,
     /// The sync word with its first bit lowest.
     sync_word: Const<64, { (SYNC_WORD.reverse_bits() >> (64 - SYNC_BITS)) as usize }>,
     last_sync_fetch: Const<6, LAST_SYNC_FETCH>,
@@ -133,24 +118,22 @@ pub(super) struct Demodulator {
     next_byte_fetch: Const<6, { FIRST_BYTE_FETCH + 8 }>,
     stamp_fetch: Const<6, STAMP_FETCH>,
     loop_fetch: Const<6, LOOP_FETCH>,
-    stamp_lag: Const<21, STAMP_LAG>,
     misfit_limit: Const<8, MISFIT_LIMIT>,
     stronger: Const<8, STRONGER>,
 }
 
 const _: () = assert!(FIRST_BYTE_FETCH < LOOP_FETCH && FIRST_BYTE_FETCH + 8 >= LOOP_FETCH);
-const _: () = assert!(POSITION_BITS == 21 + 2);
+const _: () = assert!(STAMP_FETCH < LOOP_FETCH);
 
 impl Logic for Demodulator {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, stage, fetches, known, pattern, first);
-        dff_setup!(self, clock, outshone, judged, loaded, verified, shifter, full);
-        dff_setup!(self, clock, stamp, stamp_high, mantissa, amplitude, carrier, intruders);
-        clock!(self, clock, search, watch, sampler, detector);
+        dff_setup!(self, clock, outshone, judged, loaded, verified, shifter, full, intruders);
+        clock!(self, clock, search, watch, sampler, detector, gauge);
         self.own_strength.next = self.watch.sighting.val().strength;
         self.informed.next = self.fetches.q.val().get_bits::<5>(1).any();
-        self.scaled.next = 0.into();
+        self.gauge.mark.next = false;
         self.verified.d.next = false;
         self.full.d.next = false;
         self.detector.start.next = false;
@@ -208,35 +191,9 @@ impl Logic for Demodulator {
                 }
             }
 
-            if self.fetches.q.val() == self.stamp_fetch.val() {
-                self.stamp.d.next =
-                    self.sampler.position.val().get_bits::<21>(2) - self.stamp_lag.val();
-            }
-            if (self.fetches.q.val() == self.first_byte_fetch.val())
-                | (self.fetches.q.val() == self.next_byte_fetch.val())
-            {
-                self.full.d.next = true;
-                // The stamp is under 4,096 samples old, so its top bit tells whether `now` has
-                // carried out of the low bits since.
-                self.stamp_high.d.next = self.now.val().get_bits::<19>(13);
-                if self.stamp.q.val().get_bit(20) & !self.now.val().get_bit(12) {
-                    self.stamp_high.d.next = self.now.val().get_bits::<19>(13) - 1;
-                }
-                // The filter and the CORDIC have a gain of 3.1, and a level has four bits below
-                // the point: 16 / 3.1 is about 5. The 96 is five times the leading one, and a
-                // decibel that is lost to rounding and settling.
-                self.mantissa.d.next =
-                    ((self.own_strength.val() & 15) << 2) + (self.own_strength.val() & 15) + 96;
-                self.scaled.next = bit_cast::<20, 8>(self.mantissa.q.val())
-                    << self.own_strength.val().get_bits::<4>(4);
-                self.amplitude.d.next = self.scaled.val().get_bits::<16>(4);
-            }
-        }
-        if self.full.q.val() {
-            // Flipping the top bits turns a signed sum into an unsigned one, and back.
-            self.carrier.d.next = (bit_cast::<15, 14>(self.detector.low_tone.val() ^ 0x2000)
-                + bit_cast::<15, 14>(self.detector.high_tone.val() ^ 0x2000))
-                ^ 0x4000;
+            self.gauge.mark.next = self.fetches.q.val() == self.stamp_fetch.val();
+            self.full.d.next = (self.fetches.q.val() == self.first_byte_fetch.val())
+                | (self.fetches.q.val() == self.next_byte_fetch.val());
         }
 
         self.load.next = false;
@@ -268,7 +225,6 @@ impl Logic for Demodulator {
         self.loaded.d.next = self.load.val();
         if self.load.val() {
             self.stage.d.next = Stage::Acquire;
-
             self.fetches.d.next = 0.into();
         }
 
@@ -301,7 +257,6 @@ impl Logic for Demodulator {
             self.informed.val() & (self.detector.previous.val() ^ self.detector.present.val());
         self.sampler.rising.next = self.detector.present.val();
         self.sampler.hurry.next = self.stage.q.val() == Stage::Acquire;
-
         self.detector.reset.next = self.loaded.q.val();
         self.detector.step.next = self.sampler.step.val();
         self.detector.weight.next = self.sampler.weight.val();
@@ -314,16 +269,22 @@ impl Logic for Demodulator {
             _ => self.detector.gear.next = Gear::Track,
         }
 
+        self.gauge.position.next = self.sampler.position.val();
+        self.gauge.refresh.next = self.full.q.val();
+        self.gauge.now.next = self.now.val();
+        self.gauge.strength.next = self.own_strength.val();
+        self.gauge.low_tone.next = self.detector.low_tone.val();
+        self.gauge.high_tone.next = self.detector.high_tone.val();
+
         self.start.next = self.verified.q.val();
         self.stop.next = self.loaded.q.val();
         self.data.next = self.shifter.q.val();
         self.valid.next = self.full.q.val() & !self.loaded.q.val();
         self.burst.next = self.watch.sighting.val();
-        self.samples.next = (bit_cast::<32, 19>(self.stamp_high.q.val()) << 13)
-            | bit_cast::<32, 13>(self.stamp.q.val().get_bits::<13>(8));
-        self.fraction.next = self.stamp.q.val().get_bits::<8>(0);
-        self.level.next = self.amplitude.q.val();
-        self.offset.next = bit_cast::<16, 15>(self.carrier.q.val()) << 1;
+        self.samples.next = self.gauge.samples.val();
+        self.fraction.next = self.gauge.fraction.val();
+        self.level.next = self.gauge.level.val();
+        self.offset.next = self.gauge.offset.val();
         self.occupied.next = self.search.occupied.val();
         self.hungry.next = (self.stage.q.val() == Stage::Idle) | self.sampler.hungry.val();
         self.idle.next = self.sampler.idle.val() & !self.load.val();

@@ -7,6 +7,7 @@ mod correlator;
 mod demodulator;
 mod filter;
 mod front_end;
+mod gauge;
 mod level;
 mod receiver;
 mod sampler;
