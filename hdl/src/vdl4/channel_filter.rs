@@ -10,7 +10,8 @@ use crate::common::{Const, Contents, Ram, Rom};
 const HALF: [i64; 12] = [0, 2, 6, 7, -3, -25, -46, -36, 30, 149, 282, 371];
 /// The sum of all the taps.
 const GAIN: usize = 1474;
-/// Taps, and so clocks a sample: half of them for I, half for Q.
+/// Clocks a sample: one for each pair of taps.
+pub(super) const CLOCKS: usize = HALF.len();
 pub(super) const TAPS: usize = 2 * HALF.len();
 
 /// The taps as a sign and a size.
@@ -22,11 +23,11 @@ impl Contents for Weights {
     }
 }
 
-/// A folded FIR filter on one multiplier.
+/// A folded FIR filter for one of I and Q, on one multiplier.
 ///
-/// `start` may come every [`TAPS`] clocks, and the inputs must hold for half as long. `done`
-/// rises 29 clocks later with the signal as it was 12.5 samples earlier. The outputs are two's
-/// complement, 9.7 times the port's samples, and no input makes them overflow.
+/// `start` may come every [`CLOCKS`] clocks, and `sample` is read on the clock after it. `done`
+/// rises 17 clocks later with the signal as it was 12.5 samples earlier. The output is two's
+/// complement, 9.7 times the port's samples, and no input makes it overflow.
 ///
 /// A burst on frequency has a strong line at DC, so the offset is only followed on request, and
 /// by a fixed step: about 1,000 port steps a second.
@@ -36,51 +37,41 @@ pub(super) struct ChannelFilter {
     pub reset: Signal<In, Bit>,
     pub start: Signal<In, Bit>,
     /// From a [`super::decimator::Decimator`].
-    pub i: Signal<In, Bits<14>>,
-    pub q: Signal<In, Bits<14>>,
+    pub sample: Signal<In, Bits<14>>,
     /// Move the DC estimate towards the signal's median.
     pub learn: Signal<In, Bit>,
     /// Move it towards zero instead.
     pub forget: Signal<In, Bit>,
     pub done: Signal<Out, Bit>,
-    pub filtered_i: Signal<Out, Bits<16>>,
-    pub filtered_q: Signal<Out, Bits<16>>,
+    pub filtered: Signal<Out, Bits<16>>,
     /// A sample is on its way through.
     pub working: Signal<Out, Bit>,
 
-    /// Two copies of the delay line, one for each end. I and Q alternate.
-    newer: Ram<14, 6>,
-    older: Ram<14, 6>,
+    /// Two copies of the delay line, one for each end.
+    newer: Ram<14, 5>,
+    older: Ram<14, 5>,
     weights: Rom<Weights, 10, 4>,
     running: DFF<Bit>,
     slot: DFF<Bits<5>>,
     tap: DFF<Bits<4>>,
-    on_q: DFF<Bit>,
-    /// A bit for each of the five stages: it holds a last tap, and it holds any.
+    /// A bit for each stage (fetched, paired, multiplied, summed, given out): it holds a
+    /// last tap, and it holds any.
     closing: DFF<Bits<5>>,
     flowing: DFF<Bits<5>>,
     pair: DFF<Bits<16>>,
     weight: DFF<Bits<10>>,
     product: DFF<Bits<25>>,
     sum: DFF<Bits<25>>,
-    /// The sum is of the first tap next.
+    /// The next product is the first tap's.
     opening: DFF<Bit>,
-    /// Results pass through `out_q` to `out_i`; the next one is Q's.
-    q_next: DFF<Bit>,
-    out_i: DFF<Bits<16>>,
-    out_q: DFF<Bits<16>>,
-    /// The offset of the part that comes next, with three bits of fraction, and the other's.
+    result: DFF<Bits<16>>,
+    /// The DC estimate, with three bits of fraction.
     offset: DFF<Bits<15>>,
-    other_offset: DFF<Bits<15>>,
 
-    last: Signal<Local, Bit>,
-    part: Signal<Local, Bits<6>>,
-    newer_slot: Signal<Local, Bits<5>>,
-    older_slot: Signal<Local, Bits<5>>,
     size: Signal<Local, Bits<32>>,
     whole_offset: Signal<Local, Bits<16>>,
     nudge: Signal<Local, Bits<15>>,
-    last_tap: Const<4, { TAPS / 2 - 1 }>,
+    last_tap: Const<4, { CLOCKS - 1 }>,
     taps: Const<5, TAPS>,
     /// Cancels the decimator's bias.
     empty_sum: Const<25, { (1 << 25) - ZERO * GAIN }>,
@@ -90,47 +81,22 @@ impl Logic for ChannelFilter {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(
-            self,
-            clock,
-            running,
-            slot,
-            tap,
-            on_q,
-            closing,
-            flowing,
-            pair,
-            weight,
-            product,
-            sum,
-            opening,
-            q_next,
-            out_i,
-            out_q,
-            offset,
-            other_offset
+            self, clock, running, slot, tap, closing, flowing, pair, weight, product, sum, opening,
+            result, offset
         );
         clock!(self, clock, newer, older, weights);
-        self.last.next = self.tap.q.val() == self.last_tap.val();
-        self.part.next = 0.into();
-        self.newer.write_data.next = self.i.val();
-        self.older.write_data.next = self.i.val();
-        if self.on_q.q.val() {
-            self.part.next = 0x20.into();
-            self.newer.write_data.next = self.q.val();
-            self.older.write_data.next = self.q.val();
-        }
         self.newer.write.next = self.running.q.val() & (self.tap.q.val() == 0);
         self.older.write.next = self.running.q.val() & (self.tap.q.val() == 0);
-        self.newer.write_address.next = self.part.val() | bit_cast::<6, 5>(self.slot.q.val());
-        self.older.write_address.next = self.part.val() | bit_cast::<6, 5>(self.slot.q.val());
+        self.newer.write_address.next = self.slot.q.val();
+        self.older.write_address.next = self.slot.q.val();
+        self.newer.write_data.next = self.sample.val();
+        self.older.write_data.next = self.sample.val();
         self.newer.read.next = self.running.q.val();
         self.older.read.next = self.running.q.val();
         self.weights.read.next = self.running.q.val();
-        self.newer_slot.next = self.slot.q.val() + !bit_cast::<5, 4>(self.tap.q.val());
-        self.older_slot.next =
+        self.newer.read_address.next = self.slot.q.val() + !bit_cast::<5, 4>(self.tap.q.val());
+        self.older.read_address.next =
             self.slot.q.val() + bit_cast::<5, 4>(self.tap.q.val()) - self.taps.val();
-        self.newer.read_address.next = self.part.val() | bit_cast::<6, 5>(self.newer_slot.val());
-        self.older.read_address.next = self.part.val() | bit_cast::<6, 5>(self.older_slot.val());
         self.weights.address.next = self.tap.q.val();
 
         self.closing.d.next = self.closing.q.val() << 1;
@@ -138,14 +104,11 @@ impl Logic for ChannelFilter {
         if self.running.q.val() {
             self.flowing.d.next = (self.flowing.q.val() << 1) | 1;
             self.tap.d.next = self.tap.q.val() + 1;
-            if self.last.val() {
+            if self.tap.q.val() == self.last_tap.val() {
                 self.closing.d.next = (self.closing.q.val() << 1) | 1;
                 self.tap.d.next = 0.into();
-                self.on_q.d.next = !self.on_q.q.val();
-                if self.on_q.q.val() {
-                    self.running.d.next = false;
-                    self.slot.d.next = self.slot.q.val() + 1;
-                }
+                self.running.d.next = false;
+                self.slot.d.next = self.slot.q.val() + 1;
             }
         }
         if self.start.val() {
@@ -169,40 +132,34 @@ impl Logic for ChannelFilter {
             }
         }
 
-        self.whole_offset.next = bit_cast::<16, 12>(self.offset.q.val().get_bits::<12>(3));
-        if self.offset.q.val().get_bit(14) {
-            self.whole_offset.next = self.whole_offset.val() | 0xf000;
-        }
+        self.whole_offset.next = 0.into();
         self.nudge.next = 0.into();
         if self.closing.q.val().get_bit(3) {
-            if (self.learn.val() & self.out_i.q.val().get_bit(15))
+            self.whole_offset.next = bit_cast::<16, 12>(self.offset.q.val().get_bits::<12>(3));
+            if self.offset.q.val().get_bit(14) {
+                self.whole_offset.next = self.whole_offset.val() | 0xf000;
+            }
+            if (self.learn.val() & self.result.q.val().get_bit(15))
                 | (self.forget.val() & !self.offset.q.val().get_bit(14))
             {
                 self.nudge.next = 0x7fff.into();
             } else if self.learn.val() | self.forget.val() {
                 self.nudge.next = 1.into();
             }
-            self.out_q.d.next = self.sum.q.val().get_bits::<16>(9) - self.whole_offset.val();
-            self.out_i.d.next = self.out_q.q.val();
-            self.offset.d.next = self.other_offset.q.val();
-            self.other_offset.d.next = self.offset.q.val() + self.nudge.val();
-            self.q_next.d.next = !self.q_next.q.val();
+            self.result.d.next = self.sum.q.val().get_bits::<16>(9) - self.whole_offset.val();
+            self.offset.d.next = self.offset.q.val() + self.nudge.val();
         }
-        self.done.next = self.closing.q.val().get_bit(4) & !self.q_next.q.val();
-        self.filtered_i.next = self.out_i.q.val();
-        self.filtered_q.next = self.out_q.q.val();
+        self.done.next = self.closing.q.val().get_bit(4);
+        self.filtered.next = self.result.q.val();
         self.working.next = self.running.q.val() | self.flowing.q.val().any();
 
         if self.reset.val() {
             self.running.d.next = false;
             self.tap.d.next = 0.into();
-            self.on_q.d.next = false;
             self.closing.d.next = 0.into();
             self.flowing.d.next = 0.into();
             self.opening.d.next = true;
-            self.q_next.d.next = false;
             self.offset.d.next = 0.into();
-            self.other_offset.d.next = 0.into();
         }
     }
 }

@@ -50,7 +50,7 @@ enum Action {
     Proceed,
 }
 
-/// Demodulates a burst from the start of its training sequence, about 62 clocks a bit.
+/// Demodulates a burst from the start of its training sequence, about 53 clocks a bit.
 ///
 /// It keeps the last 256 samples, and `start` sends it back into them. If the opening flag is
 /// where the search said, `opened` rises and bits follow, NRZI removed, until the carrier fades,

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::channel_filter::{ChannelFilter, TAPS};
+use super::channel_filter::{CLOCKS, ChannelFilter, TAPS};
 use super::decimator::Decimator;
 use crate::common::Const;
 use crate::dsp::Cordic;
@@ -14,7 +14,7 @@ pub(super) const DECIMATION: usize = 3;
 pub(super) const DELAY: usize =
     6 * 256 + DECIMATION * ((TAPS + 1) * 128 + (Cordic::<16, 10>::LATENCY - 1) * 256);
 
-/// Decimates, filters and converts to polar form. It takes a sample every 8 clocks at most.
+/// Decimates, filters and converts to polar form. It takes a sample every 4 clocks at most.
 #[derive(LogicBlock, Default)]
 pub(super) struct FrontEnd {
     pub clock: Signal<In, Clock>,
@@ -41,12 +41,12 @@ pub(super) struct FrontEnd {
     /// Its magnitude, as a `Level`.
     pub magnitude: Signal<Out, Bits<16>>,
 
-    decimator_i: Decimator,
-    decimator_q: Decimator,
-    filter: ChannelFilter,
+    /// For I and for Q.
+    decimators: [Decimator; 2],
+    filters: [ChannelFilter; 2],
     cordic: Cordic<16, 10>,
     /// Clocks until the next port sample may come.
-    rest: DFF<Bits<3>>,
+    rest: DFF<Bits<2>>,
     groups: DFF<Bits<8>>,
     member: DFF<Bits<2>>,
     converted: DFF<Bit>,
@@ -54,7 +54,7 @@ pub(super) struct FrontEnd {
     angle: DFF<Bits<16>>,
     count: DFF<Bits<8>>,
     turn: Signal<Local, Bits<16>>,
-    full_rest: Const<3, { TAPS / DECIMATION - 1 }>,
+    full_rest: Const<2, { CLOCKS / DECIMATION - 1 }>,
     last_member: Const<2, { DECIMATION - 1 }>,
 }
 
@@ -62,7 +62,7 @@ impl Logic for FrontEnd {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, rest, groups, member, converted, unwrapped, angle, count);
-        clock!(self, clock, decimator_i, decimator_q, filter, cordic);
+        clock!(self, clock, cordic);
         self.ready.next = self.rest.q.val() == 0;
         if self.valid.val() {
             self.rest.d.next = self.full_rest.val();
@@ -77,23 +77,24 @@ impl Logic for FrontEnd {
         self.group.next = self.groups.q.val();
         self.members.next = self.member.q.val();
 
-        self.decimator_i.sample.next = self.i.val();
-        self.decimator_q.sample.next = self.q.val();
-        self.decimator_i.valid.next = self.valid.val();
-        self.decimator_q.valid.next = self.valid.val();
-        self.decimator_i.dump.next = self.member.q.val() == 0;
-        self.decimator_q.dump.next = self.member.q.val() == 0;
-        self.filter.reset.next = self.reset.val();
-        self.filter.start.next = self.valid.val() & (self.member.q.val() == 0);
-        self.filter.i.next = self.decimator_i.decimated.val();
-        self.filter.q.next = self.decimator_q.decimated.val();
-        self.filter.learn.next = self.learn.val();
-        self.filter.forget.next = self.forget.val();
-        self.cordic.advance.next = self.filter.done.val();
-        self.cordic.i.next = self.filter.filtered_i.val();
-        self.cordic.q.next = self.filter.filtered_q.val();
+        self.decimators[0].sample.next = self.i.val();
+        self.decimators[1].sample.next = self.q.val();
+        for n in 0..2 {
+            self.decimators[n].clock.next = self.clock.val();
+            self.decimators[n].valid.next = self.valid.val();
+            self.decimators[n].dump.next = self.member.q.val() == 0;
+            self.filters[n].clock.next = self.clock.val();
+            self.filters[n].reset.next = self.reset.val();
+            self.filters[n].start.next = self.valid.val() & (self.member.q.val() == 0);
+            self.filters[n].sample.next = self.decimators[n].decimated.val();
+            self.filters[n].learn.next = self.learn.val();
+            self.filters[n].forget.next = self.forget.val();
+        }
+        self.cordic.advance.next = self.filters[0].done.val();
+        self.cordic.i.next = self.filters[0].filtered.val();
+        self.cordic.q.next = self.filters[1].filtered.val();
 
-        self.converted.d.next = self.filter.done.val();
+        self.converted.d.next = self.filters[0].done.val();
         self.unwrapped.d.next = self.converted.q.val();
         self.turn.next = 0.into();
         if self.converted.q.val() {
@@ -112,7 +113,7 @@ impl Logic for FrontEnd {
         self.phase.next = self.angle.q.val();
         self.magnitude.next = self.cordic.magnitude.val();
         self.working.next =
-            self.filter.working.val() | self.converted.q.val() | self.unwrapped.q.val();
+            self.filters[0].working.val() | self.converted.q.val() | self.unwrapped.q.val();
 
         if self.reset.val() {
             self.groups.d.next = 0.into();

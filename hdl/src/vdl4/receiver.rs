@@ -17,8 +17,8 @@ const LARGEST_DC: usize = 16 * 256;
 
 /// The VDL Mode 4 receiver: 12-bit samples at twelve a bit in, reports out.
 ///
-/// It takes a sample every 8 clocks when `port.ready` paces them, and otherwise needs them 20
-/// apart. A frame is reported about 12 bits after its closing flag, with the time, level and
+/// It takes a sample about every 5 clocks when `port.ready` paces them, and otherwise needs them
+/// 20 apart. A frame is reported about 12 bits after its closing flag, with the time, level and
 /// carrier offset of its burst's preamble. A burst at least 3.5 dB stronger than the one being
 /// received takes over from it. Its registers are in [`aerogate_wire::vdl4`].
 #[derive(LogicBlock, Default)]
@@ -179,7 +179,7 @@ impl Logic for Receiver {
             self.slot_turn.d.next = self.monitor.reports.valid.val() & !self.deframer.holding.val();
         }
 
-        self.keeping_up.d.next = (self.search.backlog.val() < 2)
+        self.keeping_up.d.next = (self.search.backlog.val() < 4)
             & !self.demodulator.lagging.val()
             & !self.deframer.holding.val();
         self.port.ready.next = self.front_end.ready.val() & self.keeping_up.q.val();

@@ -12,6 +12,8 @@ const NEIGHBOUR_STEP: i64 = 29;
 /// A preamble's steps are off by less than this in all: 0.28 rad a bit. At an Eb/N0 of 14 dB
 /// they are off by 0.15 rad; a bare carrier is off by 0.5 rad, and noise by 1.
 const MISFIT_LIMIT: usize = 46 * PREAMBLE_BITS;
+/// A comparison is given up early when its misfit passes this, plus 32 for each bit so far.
+const HOPELESS: usize = MISFIT_LIMIT - 32 * PREAMBLE_BITS;
 /// Clocks from the start of a comparison to its first term.
 const LEAD: usize = 5;
 
@@ -55,7 +57,7 @@ impl Contents for Template {
 ///
 /// The misfit is the sum of the errors in the one-bit phase steps, once their mean is taken
 /// out, so neither level nor carrier offset moves it. A comparison takes up to 39 clocks, and
-/// is given up as soon as it cannot succeed. `found` marks a misfit's local minimum.
+/// is given up after about 11 in noise. `found` marks a misfit's local minimum.
 #[derive(LogicBlock, Default)]
 pub(super) struct Search {
     pub clock: Signal<In, Clock>,
@@ -92,6 +94,8 @@ pub(super) struct Search {
     /// The misfit in each polarity. It stops growing at 2048.
     upright: DFF<Bits<12>>,
     inverted: DFF<Bits<12>>,
+    /// The misfit at which the comparison is given up.
+    patience: DFF<Bits<12>>,
     judging: DFF<Bit>,
     /// The misfit to beat.
     bar: DFF<Bits<12>>,
@@ -101,10 +105,12 @@ pub(super) struct Search {
     best_carrier: DFF<Bits<9>>,
 
     active: Signal<Local, Bit>,
+    failing: Signal<Local, Bit>,
     error: Signal<Local, Bits<12>>,
     misfit: Signal<Local, Bits<12>>,
     pattern_mean: Signal<Local, Bits<9>>,
     limit: Const<12, MISFIT_LIMIT>,
+    hopeless: Const<12, HOPELESS>,
     span: Const<8, { SAMPLES_A_BIT * PREAMBLE_BITS }>,
     /// When a find is announced, `sample` is two past it.
     origin_lag: Const<8, { SAMPLES_A_BIT * PREAMBLE_BITS + 2 }>,
@@ -131,6 +137,7 @@ impl Logic for Search {
             centred,
             upright,
             inverted,
+            patience,
             judging,
             bar,
             rising,
@@ -151,6 +158,7 @@ impl Logic for Search {
         self.template.read.next = self.active.val();
         self.template.address.next = self.tick.q.val().get_bits::<5>(0);
         self.finding.d.next = false;
+        self.failing.next = false;
         self.error.next = 0.into();
         self.misfit.next = self.upright.q.val();
         self.pattern_mean.next = self.upright_mean.val();
@@ -189,13 +197,10 @@ impl Logic for Search {
             self.centred.d.next = self.step.q.val().get_bits::<12>(0) + self.drift.q.val();
             if self.tick.q.val() == 0 {
                 self.address.d.next = self.address.q.val() - self.span.val();
+                self.patience.d.next = self.hopeless.val();
                 self.upright.d.next = 0.into();
                 self.inverted.d.next = 0.into();
-                if !self.enable.val() {
-                    self.upright.d.next = 0x800.into();
-                    self.inverted.d.next = 0x800.into();
-                    self.judging.d.next = true;
-                }
+                self.failing.next = !self.enable.val();
             } else if self.tick.q.val() == self.drift_tick.val() {
                 self.drift.d.next = bit_cast::<12, 11>(self.step.q.val().get_bits::<11>(5));
                 if self.step.q.val().get_bit(15) {
@@ -217,10 +222,16 @@ impl Logic for Search {
                 if !self.inverted.q.val().get_bit(11) {
                     self.inverted.d.next = self.inverted.q.val() + (self.error.val() & 0x7ff);
                 }
-                self.judging.d.next = (self.tick.q.val() == self.last_term.val())
-                    | ((self.upright.q.val() >= self.limit.val())
-                        & (self.inverted.q.val() >= self.limit.val()));
+                self.patience.d.next = self.patience.q.val() + 32;
+                self.judging.d.next = self.tick.q.val() == self.last_term.val();
+                self.failing.next = (self.upright.q.val() >= self.patience.q.val())
+                    & (self.inverted.q.val() >= self.patience.q.val());
             }
+        }
+        if self.failing.val() {
+            self.upright.d.next = 0x800.into();
+            self.inverted.d.next = 0x800.into();
+            self.judging.d.next = true;
         }
 
         if self.reset.val() {

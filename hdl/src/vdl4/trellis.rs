@@ -15,9 +15,7 @@ enum Stage {
     Rest,
     /// Takes a branch's expected step off the measured one, and fetches its survivor.
     Expect,
-    /// Adds what is left of the survivor's earlier errors.
-    Recall,
-    /// Looks up the square.
+    /// Adds what is left of the survivor's earlier errors, and looks up the square.
     Square,
     /// Keeps the better of the two branches into a state.
     Select,
@@ -36,7 +34,7 @@ impl Contents for Squares {
     }
 }
 
-/// Viterbi's algorithm on one-bit phase steps, 41 clocks a bit.
+/// Viterbi's algorithm on one-bit phase steps, 32 clocks a bit.
 ///
 /// A bit's step is `unit` times three of its own tone plus one of each neighbour's. Each
 /// survivor carries 3/8 of its last error into the next, which is a phase loop of gain 5/8:
@@ -80,7 +78,6 @@ pub(super) struct Trellis {
     miss: DFF<Bits<11>>,
     error: DFF<Bits<11>>,
     cost: DFF<Bits<12>>,
-    carried: DFF<Bits<10>>,
     /// The decided path's carried error.
     retraced: DFF<Bits<10>>,
     kept: DFF<Bits<32>>,
@@ -95,7 +92,8 @@ pub(super) struct Trellis {
     survivor: Signal<Local, Bits<32>>,
     measured: Signal<Local, Bits<11>>,
     expected: Signal<Local, Bits<11>>,
-    wide: Signal<Local, Bits<13>>,
+    /// Three times `error`: eight times what is carried.
+    tripled: Signal<Local, Bits<13>>,
     size: Signal<Local, Bits<11>>,
     total: Signal<Local, Bits<12>>,
     retrace: Const<4, RETRACE>,
@@ -118,7 +116,6 @@ impl Logic for Trellis {
             miss,
             error,
             cost,
-            carried,
             retraced,
             kept,
             lowest,
@@ -155,7 +152,11 @@ impl Logic for Trellis {
         }
         self.measured.next = self.step.val();
         self.expected.next = 0.into();
-        self.wide.next = 0.into();
+        self.tripled.next = bit_cast::<13, 11>(self.error.q.val());
+        if self.error.q.val().get_bit(10) {
+            self.tripled.next = self.tripled.val() | 0x1800;
+        }
+        self.tripled.next = self.tripled.val() + (self.tripled.val() << 1);
         self.size.next = 0.into();
         self.total.next = 0.into();
 
@@ -188,9 +189,9 @@ impl Logic for Trellis {
                     self.expected.next = !self.expected.val();
                 }
                 self.miss.d.next = self.measured.val() + self.expected.val();
-                self.stage.d.next = Stage::Recall;
+                self.stage.d.next = Stage::Square;
             }
-            Stage::Recall => {
+            Stage::Square => {
                 self.size.next = bit_cast::<11, 10>(self.survivor.val().get_bits::<10>(10));
                 if self.retracing.val() {
                     self.size.next = bit_cast::<11, 10>(self.retraced.q.val());
@@ -198,23 +199,16 @@ impl Logic for Trellis {
                 if self.size.val().get_bit(9) {
                     self.size.next = self.size.val() | 0x400;
                 }
-                self.error.d.next = self.miss.q.val() + self.size.val();
-                self.cost.d.next = self.survivor.val().get_bits::<12>(20) - self.baseline.q.val();
-                self.stage.d.next = Stage::Square;
-            }
-            Stage::Square => {
-                self.size.next = self.error.q.val();
-                self.wide.next = bit_cast::<13, 11>(self.error.q.val());
-                if self.error.q.val().get_bit(10) {
-                    self.size.next = !self.error.q.val();
-                    self.wide.next = self.wide.val() | 0x1800;
+                self.size.next = self.miss.q.val() + self.size.val();
+                self.error.d.next = self.size.val();
+                if self.size.val().get_bit(10) {
+                    self.size.next = !self.size.val();
                 }
                 self.squares.read.next = true;
                 if self.size.val().get_bits::<3>(8) == 0 {
                     self.squares.address.next = self.size.val().get_bits::<8>(0);
                 }
-                self.wide.next = self.wide.val() + (self.wide.val() << 1);
-                self.carried.d.next = self.wide.val().get_bits::<10>(3);
+                self.cost.d.next = self.survivor.val().get_bits::<12>(20) - self.baseline.q.val();
                 self.stage.d.next = Stage::Select;
                 if self.retracing.val() {
                     self.stage.d.next = Stage::Decided;
@@ -226,7 +220,7 @@ impl Logic for Trellis {
                     | (self.total.val() < self.kept.q.val().get_bits::<12>(20))
                 {
                     self.kept.d.next = (bit_cast::<32, 12>(self.total.val()) << 20)
-                        | (bit_cast::<32, 10>(self.carried.q.val()) << 10)
+                        | (bit_cast::<32, 10>(self.tripled.val().get_bits::<10>(3)) << 10)
                         | (bit_cast::<32, 9>(self.survivor.val().get_bits::<9>(0)) << 1)
                         | bit_cast::<32, 1>(self.branch.q.val().get_bits::<1>(1));
                 }
@@ -248,7 +242,7 @@ impl Logic for Trellis {
             Stage::Decided => {
                 self.retraced.d.next = 0.into();
                 if self.primed.val() {
-                    self.retraced.d.next = self.carried.q.val();
+                    self.retraced.d.next = self.tripled.val().get_bits::<10>(3);
                 }
                 self.round.d.next = self.round.q.val() + 1;
                 self.fresh.d.next = false;
