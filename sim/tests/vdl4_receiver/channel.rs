@@ -13,12 +13,12 @@ const BURSTS: usize = 60;
 
 /// The share of one-slot bursts heard beside another in each slot, given as its Eb/N0 and its
 /// channel's offset. Either may start first. Nothing may be heard that was not sent.
-fn share_heard(seed: u64, ebn0: f64, other: Option<(f64, f64)>) -> f64 {
+fn share_heard(seed: u64, bursts: usize, ebn0: f64, other: Option<(f64, f64)>) -> f64 {
     let mut air = Air::new(Link::Vdl4, seed);
     // Low enough for the strongest pair not to clip.
     air.noise = 1.0 / 256.0;
     let (mut wanted, mut others) = (Vec::new(), Vec::new());
-    for slot in 0..BURSTS {
+    for slot in 0..bursts {
         for (burst, list) in [(Some((ebn0, 0.0)), &mut wanted), (other, &mut others)] {
             let Some((ebn0, channel_hz)) = burst else { continue };
             let start = slot as f64 * SLOT + air.rng.gen_range(0.0..1.2e-3);
@@ -28,22 +28,33 @@ fn share_heard(seed: u64, ebn0: f64, other: Option<(f64, f64)>) -> f64 {
     }
     let heard = on_verilog(receiver(), |b| Rig::new(b).frames(&finish(air)));
     assert!(heard.iter().all(|frame| wanted.contains(frame) || others.contains(frame)));
-    wanted.iter().filter(|frame| heard.contains(frame)).count() as f64 / BURSTS as f64
+    wanted.iter().filter(|frame| heard.contains(frame)).count() as f64 / bursts as f64
 }
 
 #[test]
 fn weak_bursts_are_heard() {
-    assert!(share_heard(1, 16.0, None) >= 0.9);
+    assert!(share_heard(1, BURSTS, 16.0, None) >= 0.9);
 }
 
 #[test]
 fn a_co_channel_burst_12_db_down_is_overcome() {
-    assert!(share_heard(2, 28.0, Some((16.0, 0.0))) >= 0.9);
+    assert!(share_heard(2, BURSTS, 28.0, Some((16.0, 0.0))) >= 0.9);
 }
 
 #[test]
 fn an_adjacent_channel_burst_30_db_up_is_rejected() {
-    assert!(share_heard(3, 18.0, Some((48.0, 25e3))) >= 0.9);
+    assert!(share_heard(3, BURSTS, 18.0, Some((48.0, 25e3))) >= 0.9);
+}
+
+#[test]
+#[ignore = "prints the table in docs/vdl4.md, which takes half a minute"]
+fn interference_table() {
+    let co_channel = [(30.0, -12.0), (20.0, -12.0), (30.0, -10.0)].map(|row| (row, 0.0));
+    let adjacent = [((18.0, 30.0), 25e3), ((18.0, 36.0), -25e3)];
+    for ((ebn0, ratio), channel_hz) in co_channel.into_iter().chain(adjacent) {
+        let share = share_heard(7, 500, ebn0, Some((ebn0 + ratio, channel_hz)));
+        println!("Eb/N0 {ebn0} dB, other burst {ratio:+} dB at {channel_hz:+} Hz: {share}");
+    }
 }
 
 #[test]
