@@ -95,12 +95,7 @@ impl Output {
         Ok(())
     }
 
-    /// Passes a message to the table and the feeds without printing it.
-    pub fn feed(&mut self, line: &Line) {
-        self.pass_on(line);
-    }
-
-    /// Gives the JSON, if that is what is printed.
+    /// Tells the table and the feeds. Gives the JSON, if that is what is printed.
     fn pass_on(&mut self, line: &Line) -> Option<String> {
         let wanted = self.args.json || self.args.traffic.table || self.feeds.needs_traffic();
         let decoded = wanted.then(|| self.decoder.decode(line));

@@ -19,13 +19,13 @@ pub enum Command {
     /// Make a scene, run the gateware on it, and show what was sent and heard
     Demo(demo::Args),
     /// Receive from a recording or a board, one message a line
-    Rx(rx::Args),
+    Rx(Box<rx::Args>),
     /// Turn message lines into I/Q samples with the gateware's transmitter
     Tx(tx::Args),
     /// Turn raw message lines into JSON lines
     Decode(decode::Args),
     /// Run a UAT or VDL Mode 4 station
-    Station(station::Args),
+    Station(Box<station::Args>),
     /// Measure the bit error rate through a uat97 station's application host interface
     Ber(ber::Args),
     /// Build a bitstream with yosys and nextpnr
@@ -48,10 +48,10 @@ impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
             Command::Demo(args) => demo::run(args),
-            Command::Rx(args) => rx::run(args),
+            Command::Rx(args) => rx::run(*args),
             Command::Tx(args) => tx::run(args),
             Command::Decode(args) => decode::run(args),
-            Command::Station(args) => station::run(args),
+            Command::Station(args) => station::run(*args),
             Command::Ber(args) => ber::run(args),
             Command::Build(args) => build::run(args),
             Command::Verilog(args) => verilog::run(args),
