@@ -25,6 +25,18 @@ fn a_burst_four_decibels_stronger_takes_over() {
 }
 
 #[test]
+fn a_waiting_burst_that_a_third_displaces_is_counted() {
+    let mut scene = Scene::new(Link::Uat, 7);
+    let bursts = [(); 3].map(|()| scene.burst(Format::Long));
+    for (burst, (at, ebn0)) in bursts.iter().zip([(60.0, 10.0), (160.0, 20.0), (260.0, 30.0)]) {
+        scene.put(burst, at, ebn0);
+    }
+    let heard = scene.hear();
+    assert_all_heard(&heard, &[bursts[2].payload.clone()], "the strongest");
+    assert_eq!(heard.losses.bursts_dropped, 1);
+}
+
+#[test]
 fn a_burst_that_loses_only_its_end_is_heard_as_well() {
     let mut scene = Scene::new(Link::Uat, 2);
     let (first, second) = (scene.burst(Format::Long), scene.burst(Format::Uplink));

@@ -84,6 +84,17 @@ fn poor_transmitters_are_followed_through_an_uplink() {
 }
 
 #[test]
+fn a_carrier_a_hundred_kilohertz_off_is_found() {
+    let (mut scene, mut sent) = (Scene::new(Link::Uat, 9), Vec::new());
+    for offset_hz in [-100e3, 100e3].repeat(5) {
+        let burst = Burst { offset_hz, ..scene.burst(Format::Long) };
+        scene.append(&burst, 60.0, 10.0);
+        sent.push(burst.payload);
+    }
+    assert_all_heard(&scene.hear(), &sent, Link::Uat);
+}
+
+#[test]
 fn dc_twice_the_size_of_a_small_signal_does_no_harm() {
     let (mut scene, mut sent) = (Scene::new(Link::Uat, 4), Vec::new());
     scene.air.noise /= 8.0;
@@ -171,7 +182,7 @@ fn off_air_payloads_come_back() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes half a minute"]
 fn every_off_air_payload_comes_back() {
     off_air(0..1143);
 }
