@@ -116,8 +116,7 @@ fn listen(port: &Path, args: &Args) -> Result<()> {
     );
     let settings = args.settings()?;
     let listener = Listener::new(Output::open(args.link, &args.output)?);
-    let mut device = Device::listen(port, args.link, &args.radio)?;
-    settings.into_iter().try_for_each(|(register, value)| device.set(register, value))?;
+    let device = Device::listen_with(port, args.link, &args.radio, &settings)?;
     interrupt::install();
     receive::listen(device, listener)
 }

@@ -1,7 +1,7 @@
 //! A board that listens to its radio, through unplugging and resets.
 
 use std::{
-    collections::{BTreeMap, VecDeque},
+    collections::VecDeque,
     path::{Path, PathBuf},
     thread,
     time::{Duration, Instant},
@@ -52,7 +52,7 @@ pub struct Device {
     path: PathBuf,
     link: Link,
     setup: Setup,
-    settings: BTreeMap<Register, u32>,
+    settings: Vec<(Register, u32)>,
     connection: Option<Connection>,
     events: VecDeque<Event>,
     /// When to check the board next, or to look for it again.
@@ -68,11 +68,21 @@ pub struct Device {
 impl Device {
     /// Opens the board, tunes its radio, and starts receiving.
     pub fn listen(path: &Path, link: Link, radio: &RadioArgs) -> Result<Device> {
+        Device::listen_with(path, link, radio, &[])
+    }
+
+    /// The same with register `settings`, which hold from the first sample and after any outage.
+    pub fn listen_with(
+        path: &Path,
+        link: Link,
+        radio: &RadioArgs,
+        settings: &[(Register, u32)],
+    ) -> Result<Device> {
         let mut device = Device {
             path: path.to_owned(),
             link,
             setup: radio.setup(link)?,
-            settings: BTreeMap::new(),
+            settings: settings.to_vec(),
             connection: None,
             events: VecDeque::new(),
             due: Instant::now(),
@@ -83,18 +93,8 @@ impl Device {
         };
         let board = super::open(path)?;
         device.connect(board).with_context(|| path.display().to_string())?;
+        device.tell(&format!("listening to {link}; radio: {}", device.setup.summary));
         Ok(device)
-    }
-
-    /// Writes a register, now and whenever the board comes back. Arming is never restored.
-    pub fn set(&mut self, register: Register, value: u32) -> Result<()> {
-        if register != Register::TRANSMITTER {
-            self.settings.insert(register, value);
-        }
-        if let Some(Err(error)) = self.board().map(|board| board.write(register, value)) {
-            self.disconnect(error.into());
-        }
-        Ok(())
     }
 
     /// The board, unless it is away.
@@ -133,7 +133,7 @@ impl Device {
 
     fn connect(&mut self, mut board: Board<Port>) -> Result<()> {
         super::prepare(&mut board, self.link)?;
-        for (&register, &value) in &self.settings {
+        for &(register, value) in &self.settings {
             board.write(register, value)?;
         }
         board.write(radio::CLIPPED, 0)?;

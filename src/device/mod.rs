@@ -19,6 +19,8 @@ pub use port::{Port, candidates};
 pub use radio::RadioArgs;
 pub use replay::Replay;
 
+use crate::notice::counted;
+
 /// Opens the board at `path`, at whichever rate it speaks. It changes nothing on the board.
 pub fn open(path: &Path) -> Result<Board<Port>> {
     let mut opened = Err(Error::Silent);
@@ -73,11 +75,13 @@ impl Losses {
 /// Names each loss that is not zero, or says `nothing`.
 impl fmt::Display for Losses {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let own =
-            [(self.samples, "samples on the radio's bus"), (self.outages, "times the connection")];
-        let own =
-            own.iter().filter(|loss| loss.0 > 0).map(|(count, what)| format!("{count} {what}"));
-        let mut parts: Vec<_> = own.collect();
+        let mut parts = Vec::new();
+        if self.samples > 0 {
+            parts.push(format!("{} on the radio's bus", counted(self.samples, "sample")));
+        }
+        if self.outages > 0 {
+            parts.push(format!("whatever came during {}", counted(self.outages, "outage")));
+        }
         if parts.is_empty() || self.board != Default::default() {
             parts.insert(0, self.board.to_string());
         }

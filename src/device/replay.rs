@@ -38,9 +38,13 @@ impl Replay {
         self.board.write(register, value).map(drop).with_context(|| self.context())
     }
 
-    /// Returns, with the reports so far, once the board has taken `samples`.
+    /// Returns, with the reports so far, once the board has taken `samples`. Given none, it waits
+    /// for all that the earlier ones can give.
     pub fn feed(&mut self, samples: &[Iq]) -> Result<Vec<Report>> {
         self.replay.feed(&mut self.board, samples).with_context(|| self.context())?;
+        if samples.is_empty() {
+            self.replay.drain(&mut self.board).with_context(|| self.context())?;
+        }
         if self.counted.elapsed() > COUNT_PERIOD {
             self.board.losses().with_context(|| self.context())?;
             self.counted = Instant::now();
