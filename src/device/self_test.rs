@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use aerogate_driver::Board;
 use aerogate_wire::{
-    Command, Link, Register, Report,
+    Link, Report,
     radio::{Control, SELF_TEST_SQUITTER, Source},
     transmit::{Arming, Burst, Request, UAT_LENGTHS, UAT97_LENGTHS},
 };
@@ -42,8 +42,8 @@ pub fn run(board: &mut Board<Port>, link: Link) -> Result<Finding> {
     while !heard && began.elapsed() < PATIENCE {
         let seconds = board.now()?.seconds(link);
         if let Some(burst) = unsent.take_if(|_| seconds > SETTLING_SECONDS) {
-            board.write(Register::TRANSMITTER, Arming::Loopback as u32)?;
-            board.send(&Command::Transmit(Request::soon(0, burst)))?;
+            board.set_arming(Arming::Loopback)?;
+            board.transmit(Request::soon(0, burst))?;
         }
         let same = |report: &Report| matches!(report, Report::Message(m) if m.payload == payload);
         heard = board.take_reports().iter().any(same);

@@ -19,6 +19,9 @@ use aerogate_wire::{
 
 use crate::{scenes, wires::messages};
 
+/// The cell models come as one file, and their pads are `inout` even where they only read.
+const PREAMBLE: &str = "`define NO_INCLUDES\n/* verilator lint_off ASSIGNIN */\n";
+
 /// A board that keeps every byte that it has sent.
 struct Tapped(SimBoard, Vec<u8>);
 
@@ -112,11 +115,16 @@ fn both_forms(image: Image, folder: &Path) -> [String; 2] {
     );
     Tool::Yosys.run(folder, ["-p", &script], "export.log").unwrap();
     let read = |name| fs::read_to_string(folder.join(name)).unwrap();
+    // Two idioms in the I/O cell need an event-driven simulator: a test for an open input, and a
+    // delta delay that keeps a double-data-rate output from glitching.
+    let cells = read("cells.v").replace(" || CLOCK_ENABLE === 1'bz", "").replace(
+        "always @* outclk_delayed_1",
+        "always @(posedge OUTPUT_CLK or negedge OUTPUT_CLK) outclk_delayed_1",
+    );
     [image.verilog(), read("netlist.v")].map(|design| {
         let design = design.replace("module aerogate(", "module image(");
         let design = design.replace("SB_PLL40_CORE", "ice40_pll");
-        ["`define NO_INCLUDES\n", &read("cells.v"), &own, &design, include_str!("netlist.v")]
-            .concat()
+        [PREAMBLE, &cells, &own, &design, include_str!("netlist.v")].concat()
     })
 }
 
