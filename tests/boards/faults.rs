@@ -46,13 +46,16 @@ fn listening_and_replaying_give_the_simulators_lines() {
     let expected = received(&scene);
     assert_eq!(expected.len(), 5);
     let (_emulator, port) = emulate(&scene);
+    assert_eq!(received(&format!("--device {port} {scene}")), expected);
     // Each listener is killed, and leaves the board running and the port uncleaned.
     for _ in 0..2 {
         let rx = Running::start(&format!("rx --link uat --gain 30 --device {port}"));
         assert!(expected.iter().all(|line| payload(line) == payload(rx.line())));
     }
     assert!(succeeds(&mut aerogate(&format!("devices {port}"))).contains("Alchitry Cu, uat"));
-    assert_eq!(received(&format!("--device {port} {scene}")), expected);
+    // A receiver keeps its DC estimate, so on a used board the last digits of a figure may differ.
+    let again = received(&format!("--device {port} {scene}"));
+    assert!(again.iter().map(payload).eq(expected.iter().map(payload)));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use aerogate_driver::radio::{LostSamples, Radio, Unmanaged};
 use aerogate_sim::{
     Options,
-    model::{Air, Decibels, lms6002d::Side, uat::Format},
+    model::{Air, Decibels, lms6002d::Side, modes, uat::Format},
 };
 use aerogate_wire::{
     Command, Iq, Link, Register,
@@ -127,9 +127,8 @@ fn samples_lost_in_a_dropout_are_counted_and_times_stay_true() {
 fn an_adc_behind_a_log_detector_hears_mode_s() {
     let squitter = aerogate_wire::radio::SELF_TEST_SQUITTER;
     let mut rig = rig(Link::Modes);
-    let preamble = (0..16).map(|chip| [0, 2, 7, 9].contains(&chip));
-    let bits = (0..112).map(|n| squitter[n / 8] >> (7 - n % 8) & 1 == 1);
-    let chips = [false; 4000].into_iter().chain(preamble).chain(bits.flat_map(|bit| [bit, !bit]));
+    let pulses = modes::chips(&squitter).into_iter().map(|height| height > 0.0);
+    let chips = [false; 4000].into_iter().chain(pulses);
     let level = |(n, on)| Iq { i: if on { -500 } else { -1500 } + (n * 7 % 13) as i16, q: 0 };
     let words = chips.chain([false; 1000]).flat_map(|on| [on; 10]).enumerate().map(level);
     (rig.get_mut().bus.adc, rig.get_mut().bus.antenna) = (true, words.collect());

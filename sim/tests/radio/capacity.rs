@@ -3,7 +3,7 @@
 use aerogate_bsp::{BoardKind, Ecp5Size};
 use aerogate_sim::{
     Cadence, Heard, Options,
-    model::{Air, Decibels, uat::Format},
+    model::{Air, Decibels, modes, uat::Format},
 };
 use aerogate_wire::{Iq, Link};
 use rand::Rng;
@@ -36,5 +36,20 @@ fn a_second_of_32_uplinks_and_1000_long_bursts_loses_nothing() {
         assert_eq!(heard.losses, Default::default(), "{board}");
         assert_eq!(heard.messages.len(), sent.len(), "{board}");
         assert!(heard.messages.iter().map(|message| &message.payload).eq(&sent), "{board}");
+    }
+}
+
+#[test]
+fn three_thousand_mode_s_replies_a_second_among_mode_a_c_lose_nothing() {
+    let mut air = Air::new(Link::Modes, 1);
+    let sent = modes::crowd(&mut air, 0.15);
+    let samples = air.into_samples();
+    // A source that waits loses nothing by design, so it shows what there is to hear.
+    let all = hear(BoardKind::Cu, Link::Modes, Cadence::Fast, &samples).messages;
+    assert!(all.len() > sent.len() / 3, "{} of {}", all.len(), sent.len());
+    for board in BOARDS {
+        let heard = hear(board, Link::Modes, Cadence::True(Link::Modes), &samples);
+        assert_eq!(heard.losses, Default::default(), "{board}");
+        assert!(heard.messages == all, "{board}: {} of {}", heard.messages.len(), all.len());
     }
 }

@@ -1,6 +1,6 @@
 //! Short scenes of each link.
 
-use aerogate_sim::model::{Air, Decibels, uat::Format, vdl4};
+use aerogate_sim::model::{Air, Decibels, modes, uat::Format, vdl4};
 use aerogate_wire::{Iq, Link};
 use rand::Rng;
 
@@ -9,7 +9,11 @@ pub fn short(link: Link) -> (Vec<Iq>, Vec<Vec<u8>>) {
     let mut air = Air::new(link, 1);
     let rate_hz = air.rate_hz();
     let bursts: Vec<_> = match link {
-        Link::Modes => Vec::new(), //MODES
+        Link::Modes => {
+            let replies =
+                [17, 11, 17, 4, 20].map(|format| modes::reply(format, 0x4d_2023, &mut air.rng));
+            replies.into_iter().map(|reply| (modes::wave(&reply, rate_hz), reply)).collect()
+        }
         Link::Vdl4 => {
             let frame: Vec<u8> = (0..21).map(|_| air.rng.r#gen()).collect();
             vec![(vdl4::wave(&[&frame], rate_hz), frame)]
