@@ -29,6 +29,8 @@ use crate::recording::{InputArgs, Next, Recording};
 const SLICE: usize = 2048;
 /// Clocks in which a command that has crossed the line is obeyed and answered.
 const ANSWER_CLOCKS: u32 = 1500;
+/// More bytes at once than register commands make.
+const LONG_INPUT: usize = 256;
 /// Milliseconds that an idle emulator waits for the host.
 const IDLE_WAIT_MS: u8 = 5;
 /// The board's own sources run only this long after the host last spoke.
@@ -192,8 +194,14 @@ impl Emulator {
 
     fn obey(&mut self, input: &[u8]) -> Result<()> {
         self.rig.write_all(input)?;
+        // A radio in reset heeds no pin, and a replay is quicker without it.
+        let radio_rests = self.control == 1 << control::REPLAY && input.len() > LONG_INPUT;
         while self.rig.board.input_backlog() > 0 {
-            self.rig.run(ANSWER_CLOCKS);
+            if radio_rests {
+                self.rig.board.run(ANSWER_CLOCKS);
+            } else {
+                self.rig.run(ANSWER_CLOCKS);
+            }
             self.terminal.send(&self.rig.board.take_output())?;
         }
         self.rig.run(ANSWER_CLOCKS);

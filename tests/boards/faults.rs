@@ -184,8 +184,11 @@ fn the_wrong_image_a_newer_protocol_and_a_missing_radio_are_named_with_their_rem
 
     let folder = tempdir().unwrap();
     let name = folder.path().join("port");
-    let version =
-        [&[report::REGISTER, Register::VERSION.0], &(PROTOCOL_VERSION + 1).to_be_bytes()[..], &[0]];
+    let version = [
+        &[report::REGISTER, Register::VERSION.0],
+        &(PROTOCOL_VERSION + 1).to_be_bytes()[..],
+        &[0, 0],
+    ];
     let answer = frame::encode(&version.concat());
     let _cable = Cable::plug(&name, &port, move |toward, bytes| {
         if toward == Toward::Host && !bytes.is_empty() {

@@ -25,7 +25,7 @@ fn a_second_of_32_uplinks_and_1000_long_bursts_loses_nothing() {
     let start = |n| 0.194 + 800e-6 * f64::from(n) + air.rng.gen_range(0.0..360e-6);
     bursts.extend((0..1000).map(start).map(|at| (Format::Long, at)));
     let mut sent = Vec::new();
-    for (format, at) in bursts {
+    for &(format, at) in &bursts {
         let payload = format.random_payload(&mut air.rng);
         air.add(&format.wave(&payload, air.rate_hz()), at, Decibels(16.0), 5e3);
         sent.push(payload);
@@ -34,8 +34,10 @@ fn a_second_of_32_uplinks_and_1000_long_bursts_loses_nothing() {
     for board in BOARDS {
         let heard = hear(board, Link::Uat, Cadence::True(Link::Uat), &samples);
         assert_eq!(heard.losses, Default::default(), "{board}");
-        assert_eq!(heard.messages.len(), sent.len(), "{board}");
-        assert!(heard.messages.iter().map(|message| &message.payload).eq(&sent), "{board}");
+        let heard: Vec<_> = heard.messages.into_iter().map(|message| message.payload).collect();
+        let missed: Vec<_> =
+            bursts.iter().zip(&sent).filter(|(_, p)| !heard.contains(p)).map(|(b, _)| b).collect();
+        assert!(heard == sent, "{board} missed {missed:?}");
     }
 }
 

@@ -11,7 +11,9 @@ use aerogate_sim::{
 };
 use aerogate_wire::{
     Command, Iq, Link,
+    frame::FLAG,
     radio::{self, Block, Control, SELF_TEST_SQUITTER, Source},
+    report,
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -74,7 +76,7 @@ impl Read for Noisy {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         // Only register answers are hit, so that every message can be compared.
-        if count == 13 && buffer[1] == aerogate_wire::report::REGISTER && self.1.gen_ratio(1, 30) {
+        if count > 5 && buffer[..2] == [FLAG, report::REGISTER] && self.1.gen_ratio(1, 30) {
             buffer[5] ^= 4;
         }
         Ok(count)
