@@ -23,6 +23,8 @@ const SECONDS_A_MILE: f64 = 1852.0 / 299_792_458.0;
 const LOOK_AHEAD: f64 = 4.0;
 /// Boards take turns of at most this many samples.
 const LONGEST_TURN: f64 = 4096.0;
+/// Any transmitter's carrier is at least this fraction of full scale.
+const LEAST_PEAK: f32 = 0.5;
 const PULSE_SECONDS: f64 = 0.01;
 
 /// One board's place in the network.
@@ -70,7 +72,7 @@ pub struct Emission {
     pub starts: f64,
 }
 
-/// A burst's samples, as fractions of full scale, while any board may still hear them.
+/// A burst's samples, at unit amplitude, while any board may still hear them.
 struct Wave {
     /// The sender's number for the first sample.
     first: u64,
@@ -103,6 +105,8 @@ struct Member {
     board: Board<SimBoard>,
     rate_hz: f64,
     waves: VecDeque<Wave>,
+    /// The amplitude of its carrier, as far as its samples have shown it.
+    peak: f32,
     distortion: Option<Distortion>,
 }
 
@@ -142,7 +146,8 @@ impl Member {
             let Some(wave) = self.waves.back_mut() else { continue };
             let value = Complex32::new(sent.sample.i.into(), sent.sample.q.into()) / Iq::FULL_SCALE;
             let factor = self.distortion.as_mut().map_or(Complex32::ONE, |f| f(wave.samples.len()));
-            wave.samples.push(value * factor);
+            self.peak = self.peak.max(value.norm());
+            wave.samples.push(value * factor / self.peak);
         }
         began
     }
@@ -173,6 +178,7 @@ impl Network {
             board: crate::open(identity, self.link, Options::default())?,
             rate_hz: self.link.sample_rate_hz() * (1.0 + node.clock_ppm * 1e-6),
             waves: VecDeque::new(),
+            peak: LEAST_PEAK,
             distortion: None,
         });
         Ok(NodeId(self.members.len() - 1))

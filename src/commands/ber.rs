@@ -79,3 +79,32 @@ pub fn run(args: Args) -> Result<()> {
     );
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use aerogate_datalink::uat::interface::{Init, test_pattern};
+
+    use super::*;
+
+    #[test]
+    fn it_starts_the_test_answers_a_heartbeat_and_leaves_the_station_silent() {
+        let (mut station, port) = HostPort::pseudo_terminal().unwrap();
+        let args = Args { port, role: Role::Ground, slot: 3, seconds: Some(1) };
+        let tool = std::thread::spawn(|| run(args));
+        let (mut received, began) = (Vec::new(), Instant::now());
+        while received.len() < 3 && began.elapsed() < SILENCE {
+            for message in station.exchange().unwrap() {
+                let mut burst = [0xf0; 42];
+                burst[1..33].copy_from_slice(&test_pattern::<32>());
+                station.send(HostMessage::AdsbTest(burst, 54));
+                station.send(HostMessage::Heartbeat([0; 3]));
+                received.push(message.unwrap());
+            }
+            std::thread::sleep(POLL);
+        }
+        let init = |configuration| HostMessage::Init(Init([0, 0, 0, configuration, 3]));
+        let payload = HostMessage::Ground(Box::new(test_pattern()));
+        assert_eq!(received, [init(0b0_1000), payload, init(0b1_0000)]);
+        tool.join().unwrap().unwrap();
+    }
+}

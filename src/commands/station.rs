@@ -153,10 +153,6 @@ fn on_device(port: &Path, runner: &mut Runner, console: &mut Console) -> Result<
         match device.poll()? {
             Some(Event::Report(report)) => runner.report(report)?,
             Some(Event::Lost) => runner.restart(),
-            Some(Event::Restored) if args.transmit => {
-                device.start_transmitter()?;
-                notice("arming the transmitter again");
-            }
             _ => {}
         }
         if let Some(board) = device.board().filter(|_| last_turn.elapsed() >= TURN) {

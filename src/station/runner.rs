@@ -37,7 +37,8 @@ pub struct Runner {
     link: Link,
     logic: Box<dyn Logic>,
     navigation: Navigation,
-    may_transmit: bool,
+    /// Why it may not transmit, if it may not.
+    forbidden: Option<&'static str>,
     transmitter: Transmitter,
     transfer: TimeTransfer,
     /// The board's latest second, and the same as the logic knows it.
@@ -64,7 +65,7 @@ impl Runner {
             link,
             logic,
             navigation,
-            may_transmit,
+            forbidden: (!may_transmit).then_some("the station was started without --transmit"),
             transmitter: Transmitter::new(link),
             transfer: TimeTransfer::new(link),
             second: None,
@@ -83,9 +84,10 @@ impl Runner {
         self.frames.saturating_sub(1)
     }
 
-    /// The board has gone, and will come back as from reset.
+    /// The board has gone, and will come back as from reset. It is not armed again.
     pub fn restart(&mut self) {
-        self.transmitter.abandon("the board was unplugged");
+        const UNPLUGGED: &str = "the board went away; restart the station to transmit again";
+        self.transmitter.abandon(self.forbidden.get_or_insert(UNPLUGGED));
         self.logic.restart();
         (self.second, self.transfer) = (None, TimeTransfer::new(self.link));
         self.commands =
@@ -107,7 +109,7 @@ impl Runner {
                     self.ask(|logic, out| logic.report(at, &report, out));
                 }
             }
-            Report::Register(Register::TRANSMITTER, word) if self.may_transmit => {
+            Report::Register(Register::TRANSMITTER, word) if self.forbidden.is_none() => {
                 let status = Status::from_word(word);
                 ensure!(
                     !status.watchdog_tripped,
@@ -177,7 +179,7 @@ impl Runner {
             self.second = previous.map(|(_, begun)| (second, begun));
             return;
         }
-        if self.may_transmit {
+        if self.forbidden.is_none() {
             self.commands.push(if previous.is_none() {
                 Arming::Armed.command()
             } else {
@@ -245,9 +247,9 @@ impl Runner {
             Action::Transmit(burst)
             | Action::TransmitIfIdle(burst)
             | Action::TransmitDelayed(burst)
-                if !self.may_transmit =>
+                if self.forbidden.is_some() =>
             {
-                self.transmitter.refuse(burst, "the station was started without --transmit");
+                self.transmitter.refuse(burst, self.forbidden.unwrap_or_default());
             }
             Action::Transmit(burst) => self.transmitter.plan(burst, Start::Slot, false),
             Action::TransmitIfIdle(burst) => self.transmitter.plan(burst, Start::Slot, true),

@@ -73,7 +73,7 @@ fn request(tag: u8, number: u8, mso: u16) -> Command {
 
 #[test]
 fn without_the_opt_in_nothing_arms_or_sends() {
-    let mut runner = scripted(&[800], false);
+    let mut runner = scripted(&[1480], false);
     runner.report(Report::Register(Register::TRANSMITTER, 4)).unwrap();
     assert_eq!(runner.poll(at(0.15)), []);
     assert_eq!(runner.summary()[1], "1 burst not sent: the station was started without --transmit");
@@ -81,19 +81,19 @@ fn without_the_opt_in_nothing_arms_or_sends() {
 
 #[test]
 fn bursts_reach_the_board_in_order_of_time_and_four_at_once() {
-    let mut runner = scripted(&[850, 840, 830, 820, 810], true);
+    let mut runner = scripted(&[1530, 1520, 1510, 1500, 1490], true);
     assert_eq!(runner.poll(at(0.01)), [Arming::Armed.command()]);
     assert_eq!(
         runner.poll(at(0.15)),
-        [1, 2, 3, 4].map(|n| request(n, 255, 800 + 10 * u16::from(n)))
+        [1, 2, 3, 4].map(|n| request(n, 255, 1480 + 10 * u16::from(n)))
     );
     runner.report(Report::Transmit(Outcome { tag: 1, fate: Fate::Sent })).unwrap();
-    assert_eq!(runner.poll(at(0.204)), [request(5, 255, 850)]);
+    assert_eq!(runner.poll(at(0.374)), [request(5, 255, 1530)]);
 }
 
 #[test]
 fn late_unanswered_and_refused_bursts_are_counted_by_cause() {
-    let mut runner = scripted(&[100, 800, 810, 4000], true);
+    let mut runner = scripted(&[100, 1480, 1490, 4000], true);
     runner.poll(at(0.15));
     runner.report(Report::Transmit(Outcome { tag: 2, fate: Fate::Disarmed })).unwrap();
     runner.poll(at(2.5));
@@ -101,38 +101,38 @@ fn late_unanswered_and_refused_bursts_are_counted_by_cause() {
         "its start had passed",
         "the board gave no outcome",
         "the transmitter is disarmed",
-        "uat97 has no start Mso(4000)",
+        "uat97 has no MSO 4000",
     ];
     assert_eq!(runner.summary()[1..], causes.map(|cause| format!("1 burst not sent: {cause}")));
 }
 
 #[test]
 fn a_restated_second_moves_the_frame_and_does_not_begin_another() {
-    let mut runner = scripted(&[800], true);
+    let mut runner = scripted(&[1480], true);
     runner.report(second(0.1, 255)).unwrap();
     assert_eq!(runner.poll(at(0.15)), [Arming::Armed.command()]);
-    assert_eq!(runner.poll(at(0.25)), [request(1, 255, 800)]);
+    assert_eq!(runner.poll(at(0.25)), [request(1, 255, 1480)]);
     runner.report(second(1.1, 0)).unwrap();
-    assert_eq!(runner.poll(at(1.25)), [KEEP_ALIVE, request(2, 0, 800)]);
+    assert_eq!(runner.poll(at(1.25)), [KEEP_ALIVE, request(2, 0, 1480)]);
 }
 
 #[test]
-fn it_arms_again_after_a_pause_or_an_unplugging_but_never_after_the_watchdog() {
+fn it_arms_again_after_a_pause_but_not_after_the_watchdog_or_an_unplugging() {
     let mut runner = scripted(&[], true);
     runner.poll(at(0.1));
     runner.report(Report::Register(Register::TRANSMITTER, 4)).unwrap();
     assert_eq!(runner.poll(at(0.2)), [Arming::Armed.command()]);
+    assert!(runner.report(Report::Register(Register::TRANSMITTER, 8)).is_err());
     runner.restart();
     runner.report(second(0.0, 0)).unwrap();
-    assert_eq!(runner.poll(at(0.1)), [Arming::Armed.command()]);
-    assert!(runner.report(Report::Register(Register::TRANSMITTER, 8)).is_err());
+    assert_eq!(runner.poll(at(0.1)), []);
 }
 
 #[test]
 fn its_own_burst_is_not_traffic() {
-    let mut runner = scripted(&[800], true);
+    let mut runner = scripted(&[1480], true);
     runner.poll(at(0.15));
-    [0.2, 0.201].into_iter().for_each(|seconds| runner.report(heard(seconds)).unwrap());
+    [0.37, 0.371].into_iter().for_each(|seconds| runner.report(heard(seconds)).unwrap());
     assert_eq!(runner.summary()[0], "0 seconds: heard 1 message, sent 0 bursts");
 }
 

@@ -10,9 +10,9 @@ use aerogate_wire::{
 
 use super::{Burst, Moment};
 
-/// A burst goes to the board this many seconds ahead. The board sends in the order given, so
-/// until then an earlier burst can still go in front.
-const HANDOVER_SECONDS: f64 = 0.08;
+/// A burst goes to the board this many seconds ahead, which outlasts the pauses of a USB bridge.
+/// The board sends in the order given, so until then an earlier burst can still go in front.
+const HANDOVER_SECONDS: f64 = 0.25;
 /// An outcome that has not come this many seconds after the start was lost.
 const OUTCOME_SECONDS: f64 = 2.0;
 /// A message that begins this close to one of the station's own is that one, leaking in.

@@ -14,7 +14,7 @@ use super::{
 use crate::{Burst, Moment, NauticalMiles, Ownship, Position, nmea::GpsStatus};
 
 /// A burst is composed this many seconds before it starts, from what is known by then.
-const LEAD_SECONDS: f64 = 0.1;
+const LEAD_SECONDS: f64 = 0.25;
 /// No ground station is heard from further than this, so one that claims to be is not believed.
 const HORIZON: NauticalMiles = NauticalMiles(400.0);
 /// Today's payload types, second by second.

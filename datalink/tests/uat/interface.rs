@@ -107,8 +107,9 @@ fn the_last_ground_burst_is_repeated_and_each_is_echoed() {
     let mut bursts = rig.run(2);
     rig.command(Ground(Box::new([6; 464])));
     bursts.extend(rig.run(1));
+    // Each is composed late in the second before its own.
     let sent: Vec<_> = bursts.iter().map(|b| (b.frame, b.slot, b.payload[0])).collect();
-    assert_eq!(sent, [(2, 540, 5), (3, 540, 5), (4, 540, 6)]);
+    assert_eq!(sent, [(3, 540, 5), (4, 540, 5), (5, 540, 6)]);
     assert_eq!(rig.log.iter().filter(|event| matches!(event, Event::Host(Ground(_)))).count(), 3);
 }
 

@@ -80,7 +80,7 @@ fn todays_ground_slot_rotates_and_the_prototypes_stays() {
     let mut prototype = Rig::new(Waveform::Prototype, settings(Role::Ground { slot: 15 }));
     prototype.station.broadcast(&[1]).unwrap();
     let bursts = prototype.run(3);
-    assert_eq!(bursts.iter().map(|b| b.slot).collect::<Vec<_>>(), [675; 3]);
+    assert_eq!(bursts.iter().map(|b| b.slot).collect::<Vec<_>>(), [675; 4]);
     assert_eq!(bursts[0].payload[7..10], [1, 0xaa, 0xaa]);
 }
 
