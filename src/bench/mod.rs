@@ -1,3 +1,6 @@
 //! The measurements behind `aerogate bench`.
 
+pub mod receivers;
+pub mod scene;
+mod score;
 pub mod vdl4_network;

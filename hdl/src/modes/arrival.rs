@@ -41,6 +41,7 @@ pub struct Arrival {
     whole: DFF<Bits<2>>,
     most_passes: Const<3, PASSES>,
     climb: Signal<Local, Bits<20>>,
+    fall: Signal<Local, Bits<18>>,
     trial: Signal<Local, Bits<20>>,
 }
 
@@ -55,6 +56,7 @@ impl Logic for Arrival {
             | bit_cast::<10, 8>(self.quotient.q.val().get_bits::<8>(0));
         self.closed.d.next = self.close.val();
         self.climb.next = 0.into();
+        self.fall.next = !self.next_rise.q.val().get_bits::<18>(0);
         self.trial.next = 0.into();
         if self.clear.val() {
             self.passes.d.next = 0.into();
@@ -78,8 +80,7 @@ impl Logic for Arrival {
             self.remainder.d.next = self.climb.val();
             self.divisor.d.next = self.climb.val();
             if self.next_rise.q.val().get_bit(18) {
-                self.divisor.d.next = self.climb.val()
-                    + bit_cast::<20, 18>(!self.next_rise.q.val().get_bits::<18>(0));
+                self.divisor.d.next = self.climb.val() + bit_cast::<20, 18>(self.fall.val());
             }
             self.quotient.d.next = 1.into();
             self.whole.d.next = self.passes.q.val().get_bits::<2>(0) - 3;

@@ -11,8 +11,8 @@ use super::{
 use crate::common::{Const, ReceiverPort};
 
 /// One of the address table's 2,048 entries ages each time this bit of the sample count falls.
-/// A sweep then takes 27 s, and an aircraft is known for 54 to 80 s after its last clean squitter.
-const AGEING_BIT: usize = 16;
+/// A sweep then takes 54 s, and an aircraft is known for 54 to 107 s after its last clean squitter.
+const AGEING_BIT: usize = 17;
 
 /// Receives Mode S, and Mode A/C if [`Register::MODE_AC`] says so, at 10 MS/s.
 ///

@@ -1,4 +1,5 @@
 //! The host link and the queues that it is built from.
 
 mod link;
+mod proofs;
 mod queues;

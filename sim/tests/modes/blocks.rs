@@ -52,15 +52,14 @@ fn addresses_age_out_unless_renewed_and_the_oldest_makes_way() {
             }
         };
         // These all fall in one set.
-        let address = |n: u64| n << 16 | n << 8 | 0x42;
+        let address = |n: u64| n << 14 | n << 7 | 0x42;
         b.pulse("reset");
         assert!(
             !ask(b, address(0), false) && !ask(b, address(0), true) && ask(b, address(0), false)
         );
         sweep(b);
-        assert!((1..=8).all(|n| !ask(b, address(n), true)));
-        assert!(!ask(b, address(0), false) && (1..=8).all(|n| ask(b, address(n), false)));
-        sweep(b);
+        assert!((1..=16).all(|n| !ask(b, address(n), true)));
+        assert!(!ask(b, address(0), false) && (1..=16).all(|n| ask(b, address(n), false)));
         sweep(b);
         assert!(ask(b, address(1), true) && ask(b, address(2), false));
         sweep(b);

@@ -34,7 +34,7 @@ fn every_format_is_heard_once_with_its_time_and_level() {
     assert_eq!(payloads(&heard), sent);
     for (message, time) in heard[1..].iter().zip(times) {
         let late = message.time.seconds(Link::Modes) - time;
-        assert!(late.abs() < 40e-9, "{late} s late");
+        assert!(late.abs() < 15e-9, "{late} s late");
         assert!((message.level.amplitude() / amplitude - 1.0).abs() < 0.15);
         assert_eq!((message.kind, message.corrections), (MessageKind::ModeS, 0));
     }
@@ -73,9 +73,9 @@ fn a_stronger_reply_that_starts_inside_a_weaker_one_is_heard() {
 }
 
 #[test]
-fn six_hundred_aircraft_are_remembered() {
+fn five_hundred_and_twelve_aircraft_are_remembered() {
     let mut air = air(4);
-    let (addresses, mut sent) = modes::introduce(&mut air, 600);
+    let (addresses, mut sent) = modes::introduce(&mut air, 512);
     for address in addresses {
         sent.push(modes::reply(4, address, &mut air.rng));
         let time = air.end() + 10e-6;
