@@ -9,6 +9,7 @@ use crate::{Feet, Ownship};
 /// A decoded payload. It serialises as one flat object, whose keys `docs/uat-payloads.md` lists.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
+#[allow(clippy::large_enum_variant, reason = "the largest is also by far the commonest")]
 pub enum Payload {
     /// Today's ADS-B.
     Adsb(Adsb),

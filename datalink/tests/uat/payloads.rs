@@ -38,9 +38,9 @@ fn a_surface_report_gives_heading_size_and_antenna() {
         "aircraft_size": {"length": 35.0, "width": 38.0}, "pressure_altitude": null,
         "gps_lateral_offset": -4,
     });
-    assert_has(&report(0b0_010_00), expected);
-    assert_has(&report(0b1_00001), json!({"gps_position_offset_applied": true}));
-    assert_has(&report(0b1_00110), json!({"gps_longitudinal_offset": 10}));
+    assert_has(&report(0b00_1000), expected);
+    assert_has(&report(0b10_0001), json!({"gps_position_offset_applied": true}));
+    assert_has(&report(0b10_0110), json!({"gps_longitudinal_offset": 10}));
 }
 
 #[test]
