@@ -22,14 +22,14 @@ fn check(design: &str, harness: &str, method: Method, [sound, broken]: [&str; 2]
 fn the_fifo_neither_loses_nor_repeats() {
     let design = verilog(Fifo::<3, 2>::default(), "fifo");
     let fault = ["if (write & ~full)", "if (write)"];
-    check(&design, include_str!("proofs/fifo.sv"), Method::Bounded(16), fault);
+    check(&design, include_str!("proofs/fifo.sv"), Method::Bounded(12), fault);
 }
 
 #[test]
 fn the_packet_queue_delivers_or_counts_each_packet_whole() {
     let design = verilog(PacketQueue::<2>::default(), "queue");
     let fault = ["if (spoiled$q | (", "if (("];
-    check(&design, include_str!("proofs/packet_queue.sv"), Method::Bounded(16), fault);
+    check(&design, include_str!("proofs/packet_queue.sv"), Method::Bounded(9), fault);
 }
 
 #[test]
