@@ -40,7 +40,7 @@ pub(super) struct ChannelFilter {
     pub sample: Signal<In, Bits<14>>,
     /// Move the DC estimate towards the signal's median.
     pub learn: Signal<In, Bit>,
-    /// Move it towards zero instead.
+    /// Move it towards zero instead, 32 times slower: every strong burst asks for this.
     pub forget: Signal<In, Bit>,
     pub done: Signal<Out, Bit>,
     pub filtered: Signal<Out, Bits<16>>,
@@ -68,6 +68,7 @@ pub(super) struct ChannelFilter {
     /// The DC estimate, with three bits of fraction.
     offset: DFF<Bits<15>>,
 
+    forgetting: Signal<Local, Bit>,
     size: Signal<Local, Bits<32>>,
     whole_offset: Signal<Local, Bits<16>>,
     nudge: Signal<Local, Bits<15>>,
@@ -132,6 +133,7 @@ impl Logic for ChannelFilter {
             }
         }
 
+        self.forgetting.next = self.forget.val() & (self.slot.q.val() == 0);
         self.whole_offset.next = 0.into();
         self.nudge.next = 0.into();
         if self.closing.q.val().get_bit(3) {
@@ -140,10 +142,10 @@ impl Logic for ChannelFilter {
                 self.whole_offset.next = self.whole_offset.val() | 0xf000;
             }
             if (self.learn.val() & self.result.q.val().get_bit(15))
-                | (self.forget.val() & !self.offset.q.val().get_bit(14))
+                | (self.forgetting.val() & !self.offset.q.val().get_bit(14))
             {
                 self.nudge.next = 0x7fff.into();
-            } else if self.learn.val() | self.forget.val() {
+            } else if self.learn.val() | self.forgetting.val() {
                 self.nudge.next = 1.into();
             }
             self.result.d.next = self.sum.q.val().get_bits::<16>(9) - self.whole_offset.val();

@@ -67,12 +67,13 @@ fn a_stronger_burst_takes_over() {
 }
 
 #[test]
-fn a_dc_offset_as_large_as_the_signal_is_learnt() {
+fn a_dc_offset_is_learnt_and_outlasts_strong_bursts() {
     let mut air = Air::new(Link::Vdl4, 5);
     air.noise = 1.0 / 128.0;
-    let frames: Vec<_> = (0..4).map(|_| random_frame(&mut air, 19)).collect();
-    for (n, frame) in frames.chunks(1).enumerate() {
-        send(&mut air, frame, (5 + n) as f64 * SLOT, 20.0, 0.0);
+    let frames: Vec<_> = (0..40).map(|_| random_frame(&mut air, 19)).collect();
+    // The last four are no larger than the offset.
+    for (slot, frame) in frames.chunks(1).enumerate() {
+        send(&mut air, frame, (5 + slot) as f64 * SLOT, if slot < 36 { 40.0 } else { 20.0 }, 0.0);
     }
     let shifted: Vec<_> = finish(air).iter().map(|s| Iq { i: s.i + 50, q: s.q - 40 }).collect();
     assert_eq!(on_verilog(receiver(), |b| Rig::new(b).frames(&shifted)), frames);
