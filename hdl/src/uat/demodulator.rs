@@ -26,6 +26,8 @@ const LOOP_FETCH: usize = 56;
 const MISFIT_LIMIT: usize = 192;
 /// A burst is stronger than another if it leads by more than 2.3 dB.
 const STRONGER: usize = 6;
+/// A sync word is clearer than another if its score leads by more than this.
+const CLEARER: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Stage {
@@ -44,8 +46,8 @@ enum Stage {
 /// A sync word inside an ADS-B burst may be a stronger burst, or only payload. Both are tried:
 /// the candidate waits, and is read out of the ring when the first burst is done. A ground burst
 /// outlasts the ring, so there a candidate is judged at once. It takes over if it is firm and
-/// either is stronger or follows a loss of carrier; otherwise it counts as payload. After seven
-/// sure ones the ground burst is itself taken for false, and any firm candidate takes over.
+/// is stronger, is clearer or follows a loss of carrier; otherwise it counts as payload. After
+/// seven sure ones the ground burst is itself taken for false, and any firm candidate takes over.
 #[derive(LogicBlock, Default)]
 pub(super) struct Demodulator {
     pub clock: Signal<In, Clock>,
@@ -94,7 +96,7 @@ pub(super) struct Demodulator {
     known: DFF<Bits<3>>,
     pattern: DFF<Bits<3>>,
     first: DFF<Bit>,
-    /// The candidate is stronger than the burst.
+    /// The candidate is stronger or clearer than the burst.
     outshone: DFF<Bit>,
 
     /// Sure candidates inside ground bursts since a burst last ran to its end, up to seven.
@@ -120,6 +122,7 @@ pub(super) struct Demodulator {
     loop_fetch: Const<6, LOOP_FETCH>,
     misfit_limit: Const<8, MISFIT_LIMIT>,
     stronger: Const<8, STRONGER>,
+    clearer: Const<6, CLEARER>,
 }
 
 const _: () = assert!(FIRST_BYTE_FETCH < LOOP_FETCH && FIRST_BYTE_FETCH + 8 >= LOOP_FETCH);
@@ -201,8 +204,10 @@ impl Logic for Demodulator {
         self.judged.d.next = false;
         if self.search.ripe.val() {
             self.judged.d.next = true;
-            self.outshone.d.next = self.search.candidate_strength.val()
-                > (self.own_strength.val() + self.stronger.val());
+            self.outshone.d.next = (self.search.candidate_strength.val()
+                > (self.own_strength.val() + self.stronger.val()))
+                | (self.search.candidate.val().score
+                    > (self.watch.sighting.val().score + self.clearer.val()));
             if self.stage.q.val() == Stage::Idle {
                 self.search.take.next = true;
                 self.load.next = true;

@@ -97,6 +97,19 @@ fn a_gap_that_passed_while_a_false_ground_burst_waited_still_ends_it() {
 }
 
 #[test]
+fn a_faint_ground_sync_word_that_borrows_the_next_bursts_strength_gives_way_to_it() {
+    let (mut scene, mut sent) = (Scene::new(Link::Uat, 8), Vec::new());
+    for _ in 0..10 {
+        let (mut decoy, burst) = (scene.burst(Format::Uplink), scene.burst(Format::Long));
+        decoy.bits.truncate(SYNC_BITS + 2 * RAMP_BITS);
+        scene.append(&decoy, 300.0, 3.0);
+        scene.append(&burst, -8.0, 14.0);
+        sent.push(burst.payload);
+    }
+    assert_all_heard(&scene.hear(), &sent, "after decoys");
+}
+
+#[test]
 fn a_false_trigger_just_before_a_burst_does_not_lose_it() {
     let (mut scene, mut sent) = (Scene::new(Link::Uat, 5), Vec::new());
     for junk in [0, 8, 21, 100, 290] {
