@@ -1,4 +1,4 @@
-//! Ctrl-C as a request to finish tidily.
+//! Ctrl-C, SIGTERM or SIGHUP as a request to finish tidily.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

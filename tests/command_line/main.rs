@@ -1,8 +1,9 @@
-//! `rx`, `decode` and their feeds, run as a user runs them.
+//! The commands, run as a user runs them.
 
 mod decode;
 mod feeds;
 mod rx;
+mod showcase;
 
 use std::{
     io::{BufRead, BufReader, Write},

@@ -56,7 +56,7 @@ impl Logic for Bracket {
                 & (self.first.old.val() > (self.magnitude.val() >> 1));
             self.sum_2.d.next = self.sum_1.q.val();
             self.rose_2.d.next = self.alike_1.q.val() & (self.sum_1.q.val() > self.sum_2.q.val());
-            self.found_3.d.next = self.rose_2.q.val() & !(self.sum_1.q.val() > self.sum_2.q.val());
+            self.found_3.d.next = self.rose_2.q.val() & (self.sum_1.q.val() <= self.sum_2.q.val());
             self.level_3.d.next = self.sum_2.q.val().get_bits::<12>(1);
         }
     }

@@ -110,7 +110,7 @@ impl Logic for Preamble {
 
             self.rising_4.d.next = self.pulses_2.q.val() > self.pulses_3.q.val();
             self.peak_4.d.next =
-                self.rising_4.q.val() & !(self.pulses_2.q.val() > self.pulses_3.q.val());
+                self.rising_4.q.val() & (self.pulses_2.q.val() <= self.pulses_3.q.val());
             self.loud_4.d.next =
                 bit_cast::<14, 12>(self.total_3.q.val().get_bits::<12>(3)) > self.floor.val();
             self.gap_4.d.next = self.gap_3.q.val();
