@@ -2,6 +2,7 @@
 
 mod decode;
 mod feeds;
+mod off_air;
 mod rx;
 mod showcase;
 
