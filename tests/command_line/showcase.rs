@@ -42,12 +42,19 @@ fn bench_scores_a_peer_on_the_same_files() {
 
 #[test]
 fn every_core_compiles_beside_the_others_and_has_its_documented_ports() {
-    let cores =
-        ["modes-receiver", "uat-receiver", "vdl4-receiver", "reed-solomon", "modulator", "slot-timer"];
+    let cores = [
+        "modes-receiver",
+        "uat-receiver",
+        "vdl4-receiver",
+        "reed-solomon",
+        "modulator",
+        "slot-timer",
+    ];
     let verilog = cores.map(|core| run(&format!("verilog --core {core}"), b"").stdout);
     let manual = include_str!("../../docs/cores.md");
     for (core, text) in cores.iter().zip(&verilog) {
-        let section = manual.split("\n## ").skip(1).find(|s| s.lines().next().unwrap().contains(core));
+        let section =
+            manual.split("\n## ").skip(1).find(|s| s.lines().next().unwrap().contains(core));
         let head = format!("module aerogate_{}(clock,reset,", core.replace('-', "_"));
         let ports = text.split_once(&head).unwrap().1.split_once(')').unwrap().0;
         for port in ports.split(',') {
@@ -58,7 +65,8 @@ fn every_core_compiles_beside_the_others_and_has_its_documented_ports() {
         }
     }
     let (verilog, top) = (&verilog.concat(), "aerogate_modulator");
-    let model = Model::new(&Design { verilog, top, effort: Effort::Quick, traced: false }, Undefined::Zero);
+    let model =
+        Model::new(&Design { verilog, top, effort: Effort::Quick, traced: false }, Undefined::Zero);
     assert_eq!(model.unwrap().port("i").unwrap().width(), 12);
 }
 
