@@ -97,7 +97,7 @@ pub struct SimBoard {
 impl SimBoard {
     /// The image that `identity` describes, just out of reset. Its first use compiles it.
     pub fn new(identity: Identity, options: Options) -> Result<SimBoard, ToolError> {
-        Self::from_verilog(&Self::verilog(identity), identity, options)
+        Self::compile(&Self::verilog(identity), Effort::Fast, identity, options)
     }
 
     /// The Verilog that [`Self::new`] runs. Its top module is `aerogate`.
@@ -105,14 +105,23 @@ impl SimBoard {
         emit::verilog(Core::new(identity), TOP)
     }
 
-    /// The same with other Verilog that has the same top module, such as a netlist.
+    /// The same with other Verilog that has the same top module, such as a netlist. It is
+    /// compiled for short runs.
     pub fn from_verilog(
         verilog: &str,
         identity: Identity,
         options: Options,
     ) -> Result<SimBoard, ToolError> {
-        let design =
-            Design { verilog, top: TOP, effort: Effort::Fast, traced: options.trace.is_some() };
+        Self::compile(verilog, Effort::Quick, identity, options)
+    }
+
+    fn compile(
+        verilog: &str,
+        effort: Effort,
+        identity: Identity,
+        options: Options,
+    ) -> Result<SimBoard, ToolError> {
+        let design = Design { verilog, top: TOP, effort, traced: options.trace.is_some() };
         let model = Model::new(&design, options.undefined)?;
         if let Some(Trace { path, .. }) = &options.trace {
             std::fs::File::create(path).map_err(ToolError::at(path))?;

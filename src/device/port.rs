@@ -8,7 +8,7 @@ use std::{
 
 use aerogate_wire::BoardId;
 use anyhow::{Context, Result, anyhow};
-use serialport::{ClearBuffer, ErrorKind, SerialPort, SerialPortType, UsbPortInfo};
+use serialport::{ClearBuffer, ErrorKind, SerialPort, SerialPortType, TTYPort, UsbPortInfo};
 
 /// The longest that a read waits for bytes.
 const READ_WAIT: Duration = Duration::from_millis(10);
@@ -19,13 +19,13 @@ const FT2232H: u16 = 0x6010;
 const FT231X: u16 = 0x6015;
 
 /// A serial port at 8N1, held exclusively.
-pub struct Port(Box<dyn SerialPort>);
+pub struct Port(TTYPort);
 
 impl Port {
     /// Opens `path` and throws away whatever was waiting there.
     pub fn open(path: &Path, baud: u32) -> Result<Port> {
         let name = path.display();
-        let port = serialport::new(path.to_string_lossy(), baud).open().map_err(|error| {
+        let port = serialport::new(path.to_string_lossy(), baud).open_native().map_err(|error| {
             match error.kind() {
                 ErrorKind::NoDevice => anyhow!(
                     "{name} is busy; stop the program that has it open (`fuser {name}` names it; \
@@ -44,7 +44,30 @@ impl Port {
             }
         })?;
         port.clear(ClearBuffer::Input).with_context(|| format!("cannot use {name}"))?;
+        #[cfg(target_os = "linux")]
+        ask_for_low_latency(&port);
         Ok(Port(port))
+    }
+}
+
+/// Has an FTDI bridge hand over a short answer after 1 ms, not 16. Other ports may refuse, and
+/// are then only slower.
+#[cfg(target_os = "linux")]
+fn ask_for_low_latency(port: &TTYPort) {
+    use std::os::fd::AsRawFd;
+
+    use nix::libc::{TIOCGSERIAL, TIOCSSERIAL, c_int, ioctl};
+    /// The place of `flags` in the kernel's `serial_struct`, and its `ASYNC_LOW_LATENCY`.
+    const FLAGS: usize = 4;
+    const LOW_LATENCY: c_int = 1 << 13;
+
+    let mut settings: [c_int; 32] = [0; 32];
+    // SAFETY: the descriptor is open, and the buffer is larger than a `serial_struct`.
+    unsafe {
+        if ioctl(port.as_raw_fd(), TIOCGSERIAL, settings.as_mut_ptr()) == 0 {
+            settings[FLAGS] |= LOW_LATENCY;
+            ioctl(port.as_raw_fd(), TIOCSSERIAL, settings.as_ptr());
+        }
     }
 }
 

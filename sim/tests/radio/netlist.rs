@@ -115,9 +115,9 @@ fn both_forms(image: Image, folder: &Path) -> [String; 2] {
     );
     Tool::Yosys.run(folder, ["-p", &script], "export.log").unwrap();
     let read = |name| fs::read_to_string(folder.join(name)).unwrap();
-    // Two idioms in the I/O cell need an event-driven simulator: a test for an open input, and a
+    // Two idioms in the I/O cells need an event-driven simulator: a test for an open input, and a
     // delta delay that keeps a double-data-rate output from glitching.
-    let cells = read("cells.v").replace(" || CLOCK_ENABLE === 1'bz", "").replace(
+    let cells = read("cells.v").replace("=== 1'bz", "&& 0").replace(
         "always @* outclk_delayed_1",
         "always @(posedge OUTPUT_CLK or negedge OUTPUT_CLK) outclk_delayed_1",
     );
