@@ -69,10 +69,15 @@ impl Default for Effort {
     }
 }
 
-/// The yosys command that maps the module `top` to the cells of `board`.
+/// The yosys commands that map the module `top` to the cells of `board`.
 pub fn synthesis_command(board: BoardKind, top: &str) -> String {
     match board.family() {
-        Family::Ice40 => format!("synth_ice40 -top {top}"),
+        // Yosys 0.71 reorders a RAM's contents with XORs, through which the undefined padding of a
+        // word narrower than the RAM spoils real bits. So the padding is zeroed first.
+        Family::Ice40 => format!(
+            "synth_ice40 -top {top} -run :map_ram; memory_libmap -lib +/ice40/brams.txt; \
+             setundef -zero -params t:$__ICE40_RAM4K_; synth_ice40 -top {top} -run map_ram:"
+        ),
         Family::Ecp5 => format!("synth_ecp5 -top {top}"),
     }
 }

@@ -1,6 +1,6 @@
 //! The netlist that `build` routes, simulated with yosys's cell models, against its Verilog.
 //!
-//! These take minutes: `cargo test --test radio netlist -- --ignored`.
+//! The comparisons take minutes: `cargo test --test radio netlist -- --ignored`.
 
 use std::{
     fs,
@@ -8,11 +8,13 @@ use std::{
     path::Path,
 };
 
-use aerogate_bsp::{BoardKind, Ecp5Size, Flow, Image, tools::Tool};
+use aerogate_bsp::{BoardKind, Ecp5Size, Flow, Image, synthesis_command, tools::Tool};
 use aerogate_driver::Board;
+use aerogate_hdl::{common::Ram, emit};
 use aerogate_sim::{Options, SimBoard, Transmitted, verilator::Undefined};
 use aerogate_wire::{
     Command, Iq, Link, Register,
+    frame::FLAG,
     radio::{BusClock, Control, Source},
     transmit::{Arming, Burst, Request},
 };
@@ -41,14 +43,28 @@ impl Write for Tapped {
     }
 }
 
+/// The one-bit ports of a bus, highest first.
+fn lines(name: &str, count: usize) -> String {
+    (0..count).rev().map(|n| format!("{name}{n}")).collect::<Vec<_>>().join(", ")
+}
+
+/// The ECP5's multiplier without its registers, for which yosys has no model.
+fn ecp5_multiplier() -> String {
+    let [a, b, c, p] =
+        [("A", 18), ("B", 18), ("C", 18), ("P", 36)].map(|(name, count)| lines(name, count));
+    format!(
+        "module MULT18X18D(input SIGNEDA, SIGNEDB, SOURCEA, SOURCEB, {a}, {b}, {c}, output {p});
+        wire [35:0] a = {{{{18{{SIGNEDA && A17}}}}, {a}}}, b = {{{{18{{SIGNEDB && B17}}}}, {b}}};
+        assign {{{p}}} = a * b;
+        endmodule\n"
+    )
+}
+
 /// The ECP5's block RAM without its output registers, for which yosys has no model.
 ///
 /// Under nine bits wide it skips every ninth bit. At 36, port A writes and port B reads, each with
 /// the data lines of both. A word read on the clock that writes it comes out spoilt.
 fn ecp5_ram() -> String {
-    let lines = |name: &str, count: usize| {
-        (0..count).rev().map(|n| format!("{name}{n}")).collect::<Vec<_>>().join(", ")
-    };
     let contents: Vec<_> = (0..64).rev().map(|n| format!("INITVAL_{n:02X}")).collect();
     let ports = [("A", "B"), ("B", "A")].map(|(port, other)| {
         format!(
@@ -101,7 +117,7 @@ fn both_forms(image: Image, folder: &Path) -> [String; 2] {
     let (models, own): (&[&str], _) = match image.board() {
         BoardKind::Ulx3s(_) => (
             &["ecp5/common_sim.vh", "ecp5/ccu2c_sim.vh", "ecp5/cells_ff.vh", "ecp5/cells_io.vh"],
-            ecp5_ram(),
+            ecp5_ram() + &ecp5_multiplier(),
         ),
         _ => (&["ice40/cells_sim.v"], String::new()),
     };
@@ -160,15 +176,38 @@ fn exercise(verilog: &str, image: Image) -> (Vec<u8>, Vec<Transmitted>) {
     (std::mem::take(&mut board.get_mut().1), transmitted)
 }
 
+/// Panics at the first frame or sample that differs.
+fn agree(verilog: &(Vec<u8>, Vec<Transmitted>), netlist: &(Vec<u8>, Vec<Transmitted>)) {
+    let [ours, theirs] = [verilog, netlist].map(|run| run.0.split(|&byte| byte == FLAG));
+    ours.zip(theirs).for_each(|(a, b)| assert_eq!(hex::encode(a), hex::encode(b)));
+    verilog.1.iter().zip(&netlist.1).for_each(|(a, b)| assert_eq!(a, b));
+    assert_eq!((verilog.0.len(), verilog.1.len()), (netlist.0.len(), netlist.1.len()));
+}
+
 fn compare(image: Image) {
     let folder = tempfile::tempdir().unwrap();
     let [verilog, netlist] = both_forms(image, folder.path()).map(|form| exercise(&form, image));
-    assert!(verilog == netlist, "the netlist of {image} differs from its Verilog");
+    agree(&verilog, &netlist);
     println!(
         "{image}: {} bytes and {} transmitted samples agree",
         netlist.0.len(),
         netlist.1.len()
     );
+}
+
+#[test]
+fn a_table_narrower_than_its_block_ram_keeps_every_bit() {
+    let words = (0..256).map(|n| (n * n * 37 + 1023) % 1024);
+    let folder = tempfile::tempdir().unwrap();
+    let verilog = emit::verilog(Ram::<10, 8>::with_contents(words.clone()), "rom");
+    fs::write(folder.path().join("rom.v"), verilog).unwrap();
+    let synthesis = synthesis_command(BoardKind::Cu, "rom");
+    let script = format!("read_verilog rom.v; {synthesis}; write_blif -param rom.blif");
+    Tool::Yosys.run(folder.path(), ["-p", &script], "yosys.log").unwrap();
+    let netlist = fs::read_to_string(folder.path().join("rom.blif")).unwrap();
+    let contents = netlist.lines().filter_map(|line| line.strip_prefix(".param INIT_"));
+    let ones: usize = contents.map(|line| line[2..].matches('1').count()).sum();
+    assert_eq!(ones as u32, words.map(u64::count_ones).sum::<u32>());
 }
 
 macro_rules! comparisons {
