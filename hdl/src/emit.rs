@@ -20,5 +20,5 @@ pub fn verilog_of_connected(block: &dyn Block, name: &str) -> String {
     }
     let mut modules = ModuleDefines::default();
     block.accept(name, &mut modules);
-    modules.defines()
+    crate::fold::fold_registers(&modules.defines())
 }

@@ -7,6 +7,7 @@ pub mod common;
 pub mod dsp;
 pub mod emit;
 pub mod fec;
+mod fold;
 pub mod host;
 mod modem;
 pub mod modes;

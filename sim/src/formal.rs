@@ -35,8 +35,11 @@ pub fn prove(design: &str, harness: &str, method: Method) -> Result<Verdict, Too
         Method::Induction(clocks) => format!("-tempinduct -maxsteps {clocks}"),
         Method::Bounded(clocks) => format!("-tempinduct-baseonly -maxsteps {clocks}"),
     };
+    // A `hierconn` wire takes the place of the wire that it names, start value and all, so the
+    // registers first move into modules of their own.
     let script = format!(
         "read_verilog design.v; read_verilog -sv -formal proof.v; hierarchy -top proof; proc; \
+         setattr -set keep 1 proof/dut; setattr -set submod \"registers\" t:$dff; submod; \
          flatten; memory; async2sync; chformal -lower; opt -keepdc -fast; dffunmap; \
          sat {reach} -prove-asserts -set-assumes -show-inputs"
     );
