@@ -3,4 +3,5 @@
 pub mod receivers;
 pub mod scene;
 mod score;
+pub mod transmitter;
 pub mod vdl4_network;

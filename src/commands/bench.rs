@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use crate::{
-    bench::{receivers, vdl4_network},
+    bench::{receivers, transmitter, vdl4_network},
     notice::notice,
 };
 
@@ -19,6 +19,8 @@ const CROWD_SECONDS: usize = 200;
 enum Part {
     /// Success against Eb/N0, false messages, timing error and simulation speed
     Receivers,
+    /// The transmitter's spectra and eye
+    Transmitter,
     /// The chance of hearing a UAT aircraft among 500 and 1,000
     UatNetwork,
     /// Collisions and delivery in a VDL Mode 4 network
@@ -70,6 +72,7 @@ pub fn run(args: Args) -> Result<()> {
     for part in parts {
         let (key, value) = match part {
             Part::Receivers => ("receivers", receivers::run(out, &plan)?),
+            Part::Transmitter => ("transmitter", transmitter::run(out, *seed)?),
             Part::UatNetwork => {
                 let crowd = |aircraft| {
                     let heard = aerogate_datalink::uat::reception_in_a_crowd(

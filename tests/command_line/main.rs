@@ -5,6 +5,7 @@ mod feeds;
 mod off_air;
 mod rx;
 mod showcase;
+mod tx;
 
 use std::{
     io::{BufRead, BufReader, Write},

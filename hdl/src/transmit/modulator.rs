@@ -96,6 +96,7 @@ pub struct Modulator {
     pulse: Signal<Local, Bits<17>>,
     phase_sum: Signal<Local, Bits<17>>,
     sine_sum: Signal<Local, Bits<13>>,
+    angle_sum: Signal<Local, Bits<11>>,
     per_sample: PerLink<20>,
     per_clock: PerLink<20>,
     vdl4_code: Const<2, { Link::Vdl4 as usize }>,
@@ -165,6 +166,7 @@ impl Logic for Modulator {
         self.pulse.next = 0.into();
         self.phase_sum.next = 0.into();
         self.sine_sum.next = 0.into();
+        self.angle_sum.next = 0.into();
         if self.running.q.val() {
             self.step.d.next =
                 (self.step.q.val() << 1) | bit_cast::<7, 1>(self.sample.val().into());
@@ -190,7 +192,11 @@ impl Logic for Modulator {
             } else if self.tap.q.val() == 3 {
                 self.spread.next = self.spread.val() | 0x300;
             }
-            self.angle.d.next = self.phase.q.val().get_bits::<10>(6) + self.spread.val();
+            // Only the leading carrier rounds its angle up, which gives their sum another bit.
+            self.angle_sum.next = self.phase.q.val().get_bits::<11>(5)
+                + ((bit_cast::<11, 10>(self.spread.val()) << 1)
+                    | (bit_cast::<11, 1>(self.tap.q.val().get_bits::<1>(0)) ^ 1));
+            self.angle.d.next = self.angle_sum.val().get_bits::<10>(1);
             self.sine_negative.d.next = self.angle.q.val().get_bit(9);
             self.sine.d.next = bit_cast::<12, 10>(self.sines.read_data.val());
             if self.sine_negative.q.val() {
@@ -255,8 +261,8 @@ impl Logic for Modulator {
                     self.stage.d.next = self.stage.q.val() + 1;
                 }
             }
-        } else {
-            self.running.d.next = self.start.val();
+        } else if self.start.val() {
+            self.running.d.next = true;
             self.stage.d.next = self.lead_in.val();
             self.bit_clock.d.next = 0x8_0000.into();
             self.was_late_half.d.next = true;
@@ -265,9 +271,7 @@ impl Logic for Modulator {
             if self.vdl4.val() {
                 self.window.d.next = 0xf.into();
             }
-            if self.start.val() {
-                self.arrears.d.next = self.late_by.val();
-            }
+            self.arrears.d.next = self.late_by.val();
         }
 
         if self.reset.val() {

@@ -32,8 +32,11 @@ fn mean(f: impl Fn(f64) -> f64, middle: f64, width: f64) -> f64 {
 }
 
 /// Roll-off 0.5, `t` in bits. No table point falls on its removable poles at 0 and 1.
+///
+/// A slight taper softens the cut-off, and leaves the zeros in place.
 fn raised_cosine(t: f64) -> f64 {
-    (PI * t).sin() / (PI * t) * (FRAC_PI_2 * t).cos() / (1.0 - t * t)
+    const TAPER: f64 = 0.05;
+    (PI * t).sin() / (PI * t) * (FRAC_PI_2 * t).cos() / (1.0 - t * t) * (-TAPER * t * t).exp()
 }
 
 /// One bit through the Gaussian filter, to scale.
