@@ -21,7 +21,8 @@ fn the_clock_the_leds_and_bank_a_agree() {
     let ours = assignments();
     let pad = |name: &str| ours.iter().find(|[port, ..]| *port == name).unwrap()[1];
     let clock = pins::clock().constraints().into_iter().map(|pin| ("oscillator".into(), pin));
-    let leds = pins::leds().constraints().into_iter().map(|pin| (format!("leds[{}]", pin.index), pin));
+    let leds =
+        pins::leds().constraints().into_iter().map(|pin| (format!("leds[{}]", pin.index), pin));
     for (port, pin) in clock.chain(leds) {
         assert!(matches!(pin.constraint, Constraint::Location(at) if at == pad(&port)), "{port}");
     }

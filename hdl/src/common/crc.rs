@@ -2,14 +2,15 @@
 
 use rust_hdl::prelude::*;
 
-use super::Parameter;
+use super::Const;
 
 /// An `N`-bit CRC register that takes a message most significant bit first, a bit a clock.
 ///
 /// After a message and its check bits, `remainder` is zero. To send the check bits, feed `top`
-/// back to `data` for `N` shifts. `clear` wins over `shift`.
+/// back to `data` for `N` shifts. `clear` loads `START`, and wins over `shift`.
+/// `POLYNOMIAL` is without its top bit.
 #[derive(LogicBlock, Default)]
-pub struct Crc<const N: usize> {
+pub struct Crc<const N: usize, const POLYNOMIAL: usize, const START: usize> {
     /// The clock.
     pub clock: Signal<In, Clock>,
     /// Loads the start value.
@@ -23,29 +24,19 @@ pub struct Crc<const N: usize> {
     /// Its top bit.
     pub top: Signal<Out, Bit>,
     value: DFF<Bits<N>>,
-    polynomial: Parameter<N>,
-    start: Parameter<N>,
-    top_place: Parameter<8>,
+    polynomial: Const<N, POLYNOMIAL>,
+    start: Const<N, START>,
+    width: Const<8, N>,
 }
 
-impl<const N: usize> Crc<N> {
-    /// `polynomial` is without its top bit.
-    pub fn new(polynomial: u32, start: u32) -> Self {
-        Crc {
-            polynomial: Parameter::new(polynomial.into()),
-            start: Parameter::new(start.into()),
-            top_place: Parameter::new(N as u64 - 1),
-            ..Default::default()
-        }
-    }
-}
-
-impl<const N: usize> Logic for Crc<N> {
+impl<const N: usize, const POLYNOMIAL: usize, const START: usize> Logic
+    for Crc<N, POLYNOMIAL, START>
+{
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, value);
         self.remainder.next = self.value.q.val();
-        self.top.next = self.value.q.val().get_bit(self.top_place.val().index());
+        self.top.next = self.value.q.val().get_bit((self.width.val() - 1).index());
         if self.clear.val() {
             self.value.d.next = self.start.val();
         } else if self.shift.val() {

@@ -3,7 +3,6 @@
 mod constant;
 mod crc;
 mod fifo;
-mod fixed_crc;
 mod packet_queue;
 mod ports;
 mod ram;
@@ -12,7 +11,6 @@ mod rom;
 pub use constant::{Const, Parameter};
 pub use crc::Crc;
 pub use fifo::Fifo;
-pub(crate) use fixed_crc::FixedCrc;
 pub use packet_queue::PacketQueue;
 pub use ports::{
     ByteSink, ByteSource, CommandBus, CommandSource, ReceiverPort, RegisterBus, RegisterSource,

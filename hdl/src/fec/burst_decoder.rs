@@ -8,7 +8,7 @@ use super::format::{FormatTable, GROUND_97, UPLINK};
 use super::intake::{
     CORRELATION_AT, GROUND_FLAG, GROUND_PAGES, Intake, LONG_FLAG, SURE_FLAG, WORDS_AT,
 };
-use crate::common::{ByteSource, Const, FixedCrc, Ram};
+use crate::common::{ByteSource, Const, Crc, Ram};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Job {
@@ -97,7 +97,7 @@ pub struct BurstDecoder {
     ring: Ram<8, 10>,
     format: FormatTable,
     decoder: ReedSolomonDecoder,
-    crc: FixedCrc<24, CRC_POLYNOMIAL_97, 0>,
+    crc: Crc<24, { CRC_POLYNOMIAL_97 as usize }, 0>,
 
     job: DFF<Job>,
     /// The burst's first page.

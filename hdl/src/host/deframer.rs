@@ -28,7 +28,7 @@ pub struct Deframer {
     pub commands: CommandSource,
     /// A frame was thrown away.
     pub rejected: Signal<Out, Bit>,
-    crc: Crc<32>,
+    crc: Crc<32, { CRC_POLYNOMIAL as usize }, 0xffff_ffff>,
     buffer: Ram<8, 9>,
     octet: DFF<Bits<8>>,
     bits_left: DFF<Bits<4>>,
@@ -55,13 +55,6 @@ pub struct Deframer {
     too_short: Const<10, { CRC_BYTES + 1 }>,
     too_long: Const<10, { MAX_CONTENT + CRC_BYTES + 1 }>,
     plain: Signal<Local, Bits<8>>,
-}
-
-impl Deframer {
-    /// With the protocol's checksum.
-    pub fn new() -> Self {
-        Deframer { crc: Crc::new(CRC_POLYNOMIAL, u32::MAX), ..Default::default() }
-    }
 }
 
 impl Logic for Deframer {

@@ -39,7 +39,7 @@ pub struct Framer {
     /// It is taken.
     pub ready: Signal<In, Bit>,
     state: DFF<State>,
-    crc: Crc<32>,
+    crc: Crc<32, { CRC_POLYNOMIAL as usize }, 0xffff_ffff>,
     octet: DFF<Bits<8>>,
     bit_count: DFF<Bits<3>>,
     /// Zero in the report; 1 and 2 to fetch the sequence number; 3 to 6 the checksum; 7 at the end.
@@ -51,13 +51,6 @@ pub struct Framer {
     escape_mask: Const<8, { ESCAPE_MASK as usize }>,
     summing_checksum: DFF<Bit>,
     next_bit: Signal<Local, Bit>,
-}
-
-impl Framer {
-    /// With the protocol's checksum.
-    pub fn new() -> Self {
-        Framer { crc: Crc::new(CRC_POLYNOMIAL, u32::MAX), ..Default::default() }
-    }
 }
 
 impl Logic for Framer {

@@ -54,8 +54,6 @@ impl HostLink {
     pub fn new(baud: u32) -> Self {
         HostLink {
             uart_in: UartReceiver::new(baud),
-            deframer: Deframer::new(),
-            framer: Framer::new(),
             uart_out: UartTransmitter::new(baud),
             ..Default::default()
         }

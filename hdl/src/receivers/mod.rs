@@ -2,13 +2,14 @@
 
 #[macro_use]
 mod socket;
-mod uat;
-mod vdl4;
 
 use aerogate_wire::{Link, LinkSet};
 use rust_hdl::prelude::*;
 
-use crate::common::{Parameter, ReceiverPort};
+use crate::{
+    common::{Parameter, ReceiverPort},
+    modes, uat, vdl4,
+};
 use socket::Socket;
 
 /// Connects `port` to the receiver of `port.link_code`, within the clock, and holds the others
@@ -31,17 +32,15 @@ pub struct Receivers {
 impl Receivers {
     pub fn new(links: LinkSet) -> Self {
         let mut receivers = Receivers::default();
-        let mut plug = |serves: &[Link], socket: &dyn Fn() -> Option<Socket>| {
-            if let Some(socket) =
-                serves.iter().any(|&link| links.contains(link)).then(socket).flatten()
-            {
+        let mut plug = |serves: &[Link], socket: &dyn Fn() -> Socket| {
+            if serves.iter().any(|&link| links.contains(link)) {
                 receivers.served.push(Parameter::new(serves.iter().map(|&l| 1 << l as u8).sum()));
-                receivers.sockets.push(socket);
+                receivers.sockets.push(socket());
             }
         };
-        plug(&[Link::Modes], &|| Some(socket!(crate::modes::Receiver::new())));
-        plug(&[Link::Uat, Link::Uat97], &|| uat::socket(links));
-        plug(&[Link::Vdl4], &|| vdl4::socket(links));
+        plug(&[Link::Modes], &|| socket!(modes::Receiver::new()));
+        plug(&[Link::Uat, Link::Uat97], &|| socket!(uat::receiver(links)));
+        plug(&[Link::Vdl4], &|| socket!(vdl4::Receiver::default(), slotted));
         receivers
     }
 }

@@ -3,13 +3,16 @@
 use std::f64::consts::{FRAC_PI_2, LN_2, PI, TAU};
 
 use aerogate_wire::{Iq, Link};
+use fixed::types::I0F16;
+
+/// The modulator's phase, as a fraction of a turn.
+type Turns = I0F16;
 
 /// Bits that a pulse lasts. Both pulses are all but zero two bits from their middle.
 const SPAN_BITS: usize = 4;
 /// Points of a pulse in each bit.
 const POINTS_PER_BIT: usize = 64;
-/// A turn of the modulator's phase.
-const TURN: f64 = 65_536.0;
+
 /// Points in a quarter of the sine wave.
 const SINE_POINTS: usize = 256;
 /// The carrier's amplitude as a fraction of full scale, with room for a resampler's overshoot.
@@ -53,8 +56,8 @@ fn half_pulse(shape: fn(f64) -> f64, index: f64, link: Link) -> Vec<u16> {
     let time = |point| (point as f64 + 0.5 - points as f64) / POINTS_PER_BIT as f64;
     let heights: Vec<f64> = (0..points).map(|point| mean(shape, time(point), sample)).collect();
     let area = 2.0 * heights.iter().sum::<f64>() / POINTS_PER_BIT as f64;
-    let scale = index / 2.0 * TURN * sample / area;
-    heights.iter().map(|height| (height * scale).round() as i16 as u16).collect()
+    let scale = index / 2.0 * sample / area;
+    heights.iter().map(|height| Turns::from_num(height * scale).to_bits().cast_unsigned()).collect()
 }
 
 /// Half of UAT's pulse, which both its waveforms share, then half of VDL Mode 4's.

@@ -85,7 +85,7 @@ impl Transmitter {
             timer: SlotTimer::new(),
             queue: RequestQueue::new(),
             uat: UatFramer::new(),
-            vdl4: Vdl4Framer::new(),
+            vdl4: Vdl4Framer::default(),
             modulator: Modulator::new(),
             guard: Guard::new(),
             may_be_one: Parameter::new(codes().fold(0, |any, code| any | code)),

@@ -52,7 +52,7 @@ pub(super) struct UatFramer {
     pub more: Signal<Out, Bit>,
     pub take: Signal<In, Bit>,
     encoder: RsEncoder,
-    checksum: Crc<24>,
+    checksum: Crc<24, { CRC_POLYNOMIAL_97 as usize }, 0>,
     part: DFF<Part>,
     /// Bytes of each block done in this part.
     column: DFF<Bits<8>>,
@@ -95,7 +95,6 @@ impl UatFramer {
         };
         UatFramer {
             encoder: RsEncoder::new(),
-            checksum: Crc::new(CRC_POLYNOMIAL_97, 0),
             payload_ends: ends(UAT_LENGTHS, UPLINK_BLOCKS),
             payload_ends_97: ends(UAT97_LENGTHS, GROUND_BLOCKS_97),
             parity_ends: RsEncoder::PARITY_BYTES.map(|n| Parameter::new(n as u64 - 1)),

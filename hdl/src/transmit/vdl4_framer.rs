@@ -39,7 +39,7 @@ pub(super) struct Vdl4Framer {
     pub symbol: Signal<Out, Bit>,
     pub more: Signal<Out, Bit>,
     pub take: Signal<In, Bit>,
-    checksum: Crc<16>,
+    checksum: Crc<16, { CRC_POLYNOMIAL as usize }, 0xffff>,
     part: DFF<Part>,
     address: DFF<Bits<9>>,
     /// Bytes left in this part, the present one included, and the bit of that.
@@ -58,12 +58,6 @@ pub(super) struct Vdl4Framer {
     flag: Signal<Local, Bits<8>>,
     flag_byte: Const<8, FLAG>,
     longest_run: Const<3, LONGEST_RUN>,
-}
-
-impl Vdl4Framer {
-    pub fn new() -> Self {
-        Vdl4Framer { checksum: Crc::new(CRC_POLYNOMIAL, 0xffff), ..Default::default() }
-    }
 }
 
 impl Logic for Vdl4Framer {

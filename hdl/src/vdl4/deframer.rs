@@ -3,7 +3,7 @@
 use aerogate_wire::vdl4::CRC_POLYNOMIAL;
 use rust_hdl::prelude::*;
 
-use crate::common::{ByteSource, Const, FixedCrc, Ram};
+use crate::common::{ByteSource, Const, Crc, Ram};
 
 /// What the CRC register holds after a frame and its check octets.
 const GOOD_RESIDUE: usize = 0x1d0f;
@@ -36,7 +36,7 @@ pub(super) struct Deframer {
     pub frames: ByteSource,
 
     octets: Ram<8, 9>,
-    crc: FixedCrc<16, { CRC_POLYNOMIAL as u32 }, 0xffff>,
+    crc: Crc<16, { CRC_POLYNOMIAL as usize }, 0xffff>,
     ones: DFF<Bits<3>>,
     octet: DFF<Bits<8>>,
     /// Bits in `octet`, and whole octets before it.

@@ -34,7 +34,7 @@ fn the_packet_queue_delivers_or_counts_each_packet_whole() {
 
 #[test]
 fn a_flag_resynchronises_the_deframer_from_any_state() {
-    let design = verilog(Deframer::new(), "deframer");
+    let design = verilog(Deframer::default(), "deframer");
     let harness = include_str!("proofs/deframer.sv");
     check(&design, harness, Method::Induction(4), ["crc$clear = 1'b1;", "crc$clear = sound$q;"]);
 }
