@@ -91,7 +91,7 @@ impl BoardKind {
     }
 
     /// The extension of its bitstreams.
-    pub const fn bitstream_extension(self) -> &'static str {
+    pub(crate) const fn bitstream_extension(self) -> &'static str {
         match self.family() {
             Family::Ice40 => "bin",
             Family::Ecp5 => "bit",

@@ -12,7 +12,7 @@ pub struct Feet(pub i32);
 
 impl Feet {
     /// The nearest whole foot.
-    pub fn from_metres(metres: f64) -> Feet {
+    pub(crate) fn from_metres(metres: f64) -> Feet {
         Feet((metres / 0.3048).round() as i32)
     }
 }
@@ -59,7 +59,7 @@ impl UtcSecond {
     }
 
     /// Hours, minutes and seconds.
-    pub const fn to_hms(self) -> [u8; 3] {
+    pub(crate) const fn to_hms(self) -> [u8; 3] {
         [(self.0 / 3600) as u8, (self.0 / 60 % 60) as u8, (self.0 % 60) as u8]
     }
 

@@ -46,7 +46,7 @@ impl AddressQualifier {
     }
 
     /// Whether a ground station sent the report on the traffic's behalf.
-    pub fn is_relayed(self) -> bool {
+    pub(crate) fn is_relayed(self) -> bool {
         matches!(self, Self::TisbIcao | Self::TisbTrackfile | Self::AdsrOther)
     }
 }

@@ -39,7 +39,7 @@ impl<const W: usize, const A: usize> Ram<W, A> {
     }
 
     /// The same, built from logic cells, for a small table in an image that has no RAM to spare.
-    pub fn in_logic(self) -> Self {
+    pub(crate) fn in_logic(self) -> Self {
         Ram { _in_logic: true, ..self }
     }
 }

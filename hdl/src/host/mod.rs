@@ -11,8 +11,8 @@ mod uart;
 
 pub use control::Control;
 pub use deframer::Deframer;
-pub use framer::Framer;
-pub use link::HostLink;
-pub use merge::Merge;
-pub use message_writer::MessageWriter;
-pub use uart::{UartReceiver, UartTransmitter};
+pub(crate) use framer::Framer;
+pub(crate) use link::HostLink;
+pub(crate) use merge::Merge;
+pub(crate) use message_writer::MessageWriter;
+pub(crate) use uart::{UartReceiver, UartTransmitter};

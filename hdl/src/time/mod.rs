@@ -5,6 +5,6 @@ mod keeper;
 mod per_link;
 mod slot_timer;
 
-pub use keeper::TimeKeeper;
+pub(crate) use keeper::TimeKeeper;
 pub(crate) use per_link::PerLink;
 pub use slot_timer::SlotTimer;

@@ -132,7 +132,7 @@ impl Format {
 }
 
 /// The 1997 prototype's check bytes.
-pub fn crc24q(data: &[u8]) -> [u8; 3] {
+pub(crate) fn crc24q(data: &[u8]) -> [u8; 3] {
     let shift = |sum: u32, _| (sum << 1) ^ if sum >> 23 & 1 == 1 { CRC_POLYNOMIAL_97 } else { 0 };
     let sum = data.iter().fold(0, |sum, &byte| (0..8).fold(sum ^ (u32::from(byte) << 16), shift));
     let [_, check @ ..] = sum.to_be_bytes();

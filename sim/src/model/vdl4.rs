@@ -19,7 +19,7 @@ pub const MODULATOR: Fsk = Fsk {
 };
 
 /// The two check octets of ISO 3309, in the order that they are sent.
-pub fn check_octets(frame: &[u8]) -> [u8; 2] {
+pub(crate) fn check_octets(frame: &[u8]) -> [u8; 2] {
     let reflected = CRC_POLYNOMIAL.reverse_bits();
     let shift = |sum: u16, _| (sum >> 1) ^ if sum & 1 == 1 { reflected } else { 0 };
     let sum = frame.iter().fold(u16::MAX, |sum, &octet| (0..8).fold(sum ^ u16::from(octet), shift));
