@@ -11,7 +11,7 @@ use std::{
 use aerogate_bsp::{BoardKind, Ecp5Size, Flow, Image, synthesis_command, tools::Tool};
 use aerogate_driver::Board;
 use aerogate_hdl::{common::Ram, emit};
-use aerogate_sim::{Options, SimBoard, Transmitted, verilator::Undefined};
+use aerogate_sim::{Options, SimBoard, Transmitted};
 use aerogate_wire::{
     Command, Iq, Link, Register,
     frame::FLAG,
@@ -146,8 +146,8 @@ fn both_forms(image: Image, folder: &Path) -> [String; 2] {
 
 /// Receives a short scene of each link, and sends a burst. Returns all that left the board.
 fn exercise(verilog: &str, image: Image) -> (Vec<u8>, Vec<Transmitted>) {
-    let undefined = Undefined::Random(7.try_into().unwrap());
-    let options = Options { undefined, ..Options::default() };
+    // RAM starts at zero, as it does when an FPGA is configured, so both forms start alike.
+    let options = Options::default();
     let board = SimBoard::from_verilog(verilog, image.identity(), options).unwrap();
     let mut board = Board::open(Tapped(board, Vec::new())).unwrap();
     let mut transmitted = Vec::new();
