@@ -42,7 +42,8 @@ fn each_fault_in_the_wiring_is_named() {
 #[test]
 fn too_much_gain_is_named() {
     let (folder, mut air) = (tempdir().unwrap(), Air::new(Link::Uat, 1));
-    air.noise = 0.7;
+    // Far into clipping, since a loud recording is halved to leave room for the resampler.
+    air.noise = 3.0;
     air.wait(0.1);
     let file = record(folder.path(), &air.into_samples());
     let (_emulator, port) = emulate(&format!("--link uat --repeat {RECORDING} {file}"));

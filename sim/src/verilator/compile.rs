@@ -19,6 +19,9 @@ const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 --x-assign fast
     --no-timing --timescale 1ns/1ns --inline-mult 0 --output-split 0 -Wno-fatal -Wno-lint -Wno-style";
 const COMPILER_FLAGS: &str = "-std=c++20 -w -fPIC -fvisibility=hidden -fno-stack-protector \
     -fcf-protection=none -DVL_TIME_CONTEXT -DVM_SC=0 -DVM_COVERAGE=0 -DVM_TIMING=0";
+/// Verilog longer than this is a netlist. Unless its functions are split, and barely optimised,
+/// the compiler needs gigabytes and many minutes.
+const NETLIST_BYTES: usize = 2 << 20;
 const RUNTIME: &str = "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n\
     #include \"verilated_vcd_c.cpp\"\n";
 
@@ -94,7 +97,9 @@ fn list_ports(folder: &Path, verilog: &str) -> Result<(), ToolError> {
 
 /// The folder that holds [`LIBRARY`] and [`PORT_LIST`] for `design`.
 pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
+    let netlist = design.verilog.len() > NETLIST_BYTES;
     let optimise = match design.effort {
+        Effort::Quick if netlist => "-Og",
         Effort::Quick => "-O1",
         Effort::Fast => "-O2",
     };
@@ -109,6 +114,7 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
         let runtime = runtime()?;
         write(folder, "design.v", design.verilog)?;
         let flags = VERILATOR_FLAGS.split_whitespace().chain(design.traced.then_some("--trace"));
+        let flags = flags.chain(["--output-split-cfuncs", "1000"].into_iter().filter(|_| netlist));
         let arguments = flags.chain(["--top-module", design.top, "design.v"]);
         Tool::Verilator.run(folder, arguments, "verilator.log")?;
         list_ports(folder, design.verilog)?;
