@@ -19,6 +19,9 @@ const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 --x-assign fast
     --no-timing --timescale 1ns/1ns --inline-mult 0 --output-split 0 -Wno-fatal -Wno-lint -Wno-style";
 const COMPILER_FLAGS: &str = "-std=c++20 -w -fPIC -fvisibility=hidden -fno-stack-protector \
     -fcf-protection=none -DVL_TIME_CONTEXT -DVM_SC=0 -DVM_COVERAGE=0 -DVM_TIMING=0";
+/// Most of a design is idle on any clock, and these passes move its work out from behind the tests
+/// that skip it. Without them GCC's models run a tenth faster.
+const GCC_FAST_FLAGS: [&str; 3] = ["-fno-tree-vectorize", "-fno-tree-pre", "-fno-code-hoisting"];
 /// Verilog longer than this is a netlist. Unless its functions are split, and barely optimised,
 /// the compiler needs gigabytes and many minutes.
 const NETLIST_BYTES: usize = 2 << 20;
@@ -104,7 +107,8 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
         Effort::Fast => "-O2",
     };
     let trace = format!("-DVM_TRACE={}", u8::from(design.traced));
-    let settings = [SHIM, VERILATOR_FLAGS, COMPILER_FLAGS, optimise, &trace].concat();
+    let settings = [SHIM, VERILATOR_FLAGS, COMPILER_FLAGS, optimise, &trace].concat()
+        + &GCC_FAST_FLAGS.concat();
     let key = digest(&[&verilator_key()?, &settings, design.top, design.verilog]);
     cached(&format!("models/{}-{key}", design.top), |folder| {
         Tool::Verilator.command()?;
@@ -132,7 +136,9 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
             ["common.h", "runtime.o"].map(|name| runtime.join(name).display().to_string());
         let inputs = ["-Iobj", "-include", &header, "model.cpp", &object];
         let output = [optimise, &trace, "-shared", "-pthread", "-o", LIBRARY];
-        compile(folder, &[&inputs[..], &output].concat())?;
+        let tuned = design.effort == Effort::Fast && !Tool::Compiler.version()?.contains("clang");
+        let tuning = if tuned { &GCC_FAST_FLAGS[..] } else { &[] };
+        compile(folder, &[&inputs[..], &output, tuning].concat())?;
         fs::remove_dir_all(&objects).map_err(ToolError::at(&objects))
     })
 }
