@@ -15,6 +15,9 @@ use crate::{Board, Error};
 
 /// Far longer than a snapshot takes at the slowest link's rate.
 const SNAPSHOT_PATIENCE: Duration = Duration::from_secs(2);
+/// Reads that take longer than the slowest snapshot in the board's own time, should that be
+/// simulated and far behind the host's.
+const SNAPSHOT_POLLS: u32 = 128;
 /// Samples asked for at once; their answers fit the board's queue.
 const SNAPSHOT_BATCH: usize = 64;
 /// Batches in a row that may bring nothing.
@@ -135,9 +138,10 @@ impl<T: Read + Write> Board<T> {
 
     fn mean(&mut self, quantity: Quantity) -> Result<f64, RadioError> {
         self.write(radio::SNAPSHOT, quantity as u32)?;
-        let began = Instant::now();
+        let (began, mut polls) = (Instant::now(), 0);
         while self.read(radio::STATUS)? >> status::CAPTURING & 1 == 1 {
-            if began.elapsed() > SNAPSHOT_PATIENCE {
+            polls += 1;
+            if polls > SNAPSHOT_POLLS && began.elapsed() > SNAPSHOT_PATIENCE {
                 return Err(RadioError::NoSamples);
             }
         }

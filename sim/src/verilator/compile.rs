@@ -106,9 +106,10 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
         Effort::Quick => "-O1",
         Effort::Fast => "-O2",
     };
+    let tuning = if design.effort == Effort::Fast { &GCC_FAST_FLAGS[..] } else { &[] };
     let trace = format!("-DVM_TRACE={}", u8::from(design.traced));
-    let settings = [SHIM, VERILATOR_FLAGS, COMPILER_FLAGS, optimise, &trace].concat()
-        + &GCC_FAST_FLAGS.concat();
+    let settings = [SHIM, VERILATOR_FLAGS, COMPILER_FLAGS, optimise, &trace].concat();
+    let settings = settings + &tuning.concat();
     let key = digest(&[&verilator_key()?, &settings, design.top, design.verilog]);
     cached(&format!("models/{}-{key}", design.top), |folder| {
         Tool::Verilator.command()?;
@@ -136,8 +137,7 @@ pub fn compiled(design: &Design) -> Result<PathBuf, ToolError> {
             ["common.h", "runtime.o"].map(|name| runtime.join(name).display().to_string());
         let inputs = ["-Iobj", "-include", &header, "model.cpp", &object];
         let output = [optimise, &trace, "-shared", "-pthread", "-o", LIBRARY];
-        let tuned = design.effort == Effort::Fast && !Tool::Compiler.version()?.contains("clang");
-        let tuning = if tuned { &GCC_FAST_FLAGS[..] } else { &[] };
+        let tuning = if Tool::Compiler.version()?.contains("clang") { &[] } else { tuning };
         compile(folder, &[&inputs[..], &output, tuning].concat())?;
         fs::remove_dir_all(&objects).map_err(ToolError::at(&objects))
     })
