@@ -106,6 +106,17 @@ impl Ownship {
     }
 }
 
+/// What measures a height or its rate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AltitudeSource {
+    /// The barometer.
+    #[default]
+    Barometric,
+    /// Satellite navigation.
+    Geometric,
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -26,6 +26,21 @@ pub struct Heard {
     pub losses: Losses,
 }
 
+impl Heard {
+    /// Waits for all that the samples fed so far can give, and takes it.
+    pub fn collect(board: &mut Board<SimBoard>) -> Result<Heard, SimError> {
+        board.drain()?;
+        let losses = board.losses()?;
+        let mut messages = Vec::new();
+        while let Some(report) = board.next_report()? {
+            if let Report::Message(message) = report {
+                messages.push(message);
+            }
+        }
+        Ok(Heard { messages, losses })
+    }
+}
+
 /// A new simulated board behind the driver, receiving `link`.
 pub fn open(identity: Identity, link: Link, options: Options) -> Result<Board<SimBoard>, SimError> {
     let mut board = Board::open(SimBoard::new(identity, options)?)?;
@@ -51,13 +66,5 @@ pub fn receive(board: &mut Board<SimBoard>, link: Link, samples: &[Iq]) -> Resul
     for chunk in [samples, &tail] {
         board.get_mut().feed(chunk).map_err(aerogate_driver::Error::from)?;
     }
-    board.drain()?;
-    let losses = board.losses()?;
-    let mut messages = Vec::new();
-    while let Some(report) = board.next_report()? {
-        if let Report::Message(message) = report {
-            messages.push(message);
-        }
-    }
-    Ok(Heard { messages, losses })
+    Heard::collect(board)
 }

@@ -5,7 +5,7 @@ use std::{fs, path::Path, time::Duration};
 use aerogate_bsp::BoardKind;
 use aerogate_driver::Losses;
 use aerogate_sim::model::{Air, Decibels, modes, uat, vdl4};
-use aerogate_wire::{Link, Message, Report};
+use aerogate_wire::{Link, Message};
 use anyhow::{Context, Result};
 use rand::{Rng, seq::SliceRandom};
 
@@ -176,13 +176,7 @@ impl Saved {
                 Next::End => break,
             }
         }
-        board.drain()?;
-        let (losses, mut messages) = (board.losses()?, Vec::new());
-        while let Some(report) = board.next_report()? {
-            if let Report::Message(message) = report {
-                messages.push(message);
-            }
-        }
+        let aerogate_sim::Heard { messages, losses } = aerogate_sim::Heard::collect(&mut board)?;
         Ok(Heard { messages, losses, took: began.elapsed() })
     }
 }

@@ -1,5 +1,6 @@
 //! Any UAT payload.
 
+pub use crate::ownship::AltitudeSource;
 use aerogate_wire::MessageKind;
 use serde::Serialize;
 
@@ -58,17 +59,6 @@ impl PayloadError {
         }
         Err(PayloadError::Length { found: payload.len(), expected: lengths.to_vec() })
     }
-}
-
-/// What measures a height or its rate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum AltitudeSource {
-    /// The barometer.
-    #[default]
-    Barometric,
-    /// Satellite navigation.
-    Geometric,
 }
 
 impl AltitudeSource {

@@ -1,5 +1,6 @@
 //! The synchronisation burst's fixed part (1.5.2).
 
+pub use crate::ownship::AltitudeSource;
 use serde::Serialize;
 
 use super::{
@@ -20,16 +21,6 @@ const OLDEST_MS: u32 = 4000;
 /// Octets up to the end of the fixed part.
 const FIXED_OCTETS: usize = 11;
 
-/// Where an altitude or a rate of climb comes from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum AltitudeSource {
-    /// A barometer.
-    #[default]
-    Barometric,
-    /// Satellite navigation.
-    Geometric,
-}
 enum_codes!(AltitudeSource: Barometric, Geometric);
 enum_codes!(CprFormat: Even, Odd);
 
