@@ -1,18 +1,22 @@
-//! The simulated board: an image's Verilog under Verilator, with a serial line to the host.
+//! The simulated board: an image's Verilog in an engine, with a serial line to the host.
 
 use std::{
+    collections::HashMap,
     io::{self, Read, Write},
     ops::Range,
     path::PathBuf,
+    sync::{LazyLock, Mutex, PoisonError},
 };
 
 use aerogate_bsp::tools::ToolError;
+use aerogate_engine::{Harness, Tuning};
 use aerogate_hdl::{emit, radio::Core};
 use aerogate_wire::{Identity, Iq, Link};
 
 use crate::{
+    engine::{self, Engine, Model, Port, Undefined},
     serial::Serial,
-    verilator::{Design, Effort, Model, Port, Undefined},
+    verilator::{Design, Effort},
 };
 
 const TOP: &str = "aerogate";
@@ -20,7 +24,9 @@ const RESET_CLOCKS: u32 = 8;
 /// Clocks of a quiet line after which no answer to a command is coming.
 const ANSWER_CLOCKS: u32 = 4_000;
 /// Clocks without `ready` after which the image is taken to be stuck.
-const STUCK_CLOCKS: u32 = 50_000_000;
+const STUCK_CLOCKS: u64 = 50_000_000;
+/// Samples that are handed to the native engine at once.
+const BATCH: usize = 2048;
 
 /// How fast samples are fed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,12 +98,33 @@ pub struct SimBoard {
     /// The clock until which an answer may still start.
     answer_due: u64,
     transmitted: Vec<Transmitted>,
+    /// Samples as the native engine takes them.
+    words: Vec<u64>,
 }
 
 impl SimBoard {
-    /// The image that `identity` describes, just out of reset. Its first use compiles it.
+    /// The image that `identity` describes, just out of reset, on the default engine.
     pub fn new(identity: Identity, options: Options) -> Result<SimBoard, ToolError> {
-        Self::compile(&Self::verilog(identity), Effort::Fast, identity, options)
+        Self::on(Engine::default(), identity, options)
+    }
+
+    /// The same on `engine`, unless there is a waveform to write, which takes Verilator.
+    pub fn on(engine: Engine, identity: Identity, options: Options) -> Result<SimBoard, ToolError> {
+        if engine == Engine::Verilator || options.trace.is_some() {
+            return Self::compile(&Self::verilog(identity), Effort::Fast, identity, options);
+        }
+        Self::tuned(Tuning::default(), identity, options)
+    }
+
+    /// The same on the native engine, tuned as a test may want.
+    #[doc(hidden)]
+    pub fn tuned(
+        tuning: Tuning,
+        identity: Identity,
+        options: Options,
+    ) -> Result<SimBoard, ToolError> {
+        let model = Model::start(&native_design(identity)?, tuning, options.undefined);
+        Self::around(model, identity, options)
     }
 
     /// The Verilog that [`Self::new`] runs. Its top module is `aerogate`.
@@ -105,8 +132,8 @@ impl SimBoard {
         emit::verilog(Core::new(identity), TOP)
     }
 
-    /// The same with other Verilog that has the same top module, such as a netlist. It is
-    /// compiled for short runs.
+    /// The same with other Verilog that has the same top module, such as a netlist. Verilator
+    /// compiles it for short runs.
     pub fn from_verilog(
         verilog: &str,
         identity: Identity,
@@ -122,7 +149,10 @@ impl SimBoard {
         options: Options,
     ) -> Result<SimBoard, ToolError> {
         let design = Design { verilog, top: TOP, effort, traced: options.trace.is_some() };
-        let model = Model::new(&design, options.undefined)?;
+        Self::around(Model::new(&design, options.undefined)?, identity, options)
+    }
+
+    fn around(model: Model, identity: Identity, options: Options) -> Result<SimBoard, ToolError> {
         if let Some(Trace { path, .. }) = &options.trace {
             std::fs::File::create(path).map_err(ToolError::at(path))?;
         }
@@ -154,6 +184,7 @@ impl SimBoard {
             fed: 0,
             answer_due: 0,
             transmitted: Vec::new(),
+            words: Vec::new(),
         };
         board.model.set(board.pins.uart_rx, 1);
         board.reset();
@@ -171,21 +202,57 @@ impl SimBoard {
     /// Feeds samples at the cadence chosen. It fails only if the waveform cannot be written or
     /// the image stops taking samples.
     pub fn feed(&mut self, samples: &[Iq]) -> io::Result<()> {
-        for sample in samples {
-            if self.trace.is_some() {
-                self.follow_trace()?;
+        if self.cadence == Cadence::Fast && self.model.engine() == Engine::Native {
+            return samples.chunks(BATCH).try_for_each(|batch| self.stream(batch));
+        }
+        samples.iter().try_for_each(|&sample| self.feed_one(sample))
+    }
+
+    fn feed_one(&mut self, sample: Iq) -> io::Result<()> {
+        if self.trace.is_some() {
+            self.follow_trace()?;
+        }
+        match self.cadence {
+            Cadence::True(link) => self.run(link.clocks_per_sample() - 1),
+            Cadence::Fast if self.model.get(self.pins.ready) == 0 => self.wait_until_ready()?,
+            Cadence::Fast => {}
+        }
+        self.model.set(self.pins.i, sample.i as u64);
+        self.model.set(self.pins.q, sample.q as u64);
+        self.model.set(self.pins.valid, 1);
+        self.tick();
+        self.model.set(self.pins.valid, 0);
+        self.fed += 1;
+        Ok(())
+    }
+
+    /// Does what [`Self::feed_one`] does for each sample, but leaves the handshake to the native
+    /// engine wherever it can.
+    fn stream(&mut self, samples: &[Iq]) -> io::Result<()> {
+        let part = |part: i16| part as u64 & ((1 << Iq::BITS) - 1);
+        self.words.clear();
+        self.words.extend(samples.iter().map(|sample| part(sample.i) | part(sample.q) << Iq::BITS));
+        let (first, mut deadline) = (self.fed, self.model.clocks() + STUCK_CLOCKS);
+        while let done = (self.fed - first) as usize
+            && done < samples.len()
+        {
+            if self.needs_every_clock() {
+                self.feed_one(samples[done])?;
+            } else {
+                let before = self.before_leap();
+                let taken = self.model.stream(&self.words[done..]) as u64;
+                // A transmitted sample bears the count from before its own clock.
+                let last = self.model.get(self.pins.valid);
+                self.model.set(self.pins.valid, 0);
+                self.fed += taken - last;
+                self.after_leap(before);
+                self.fed += last;
             }
-            match self.cadence {
-                Cadence::True(link) => self.run(link.clocks_per_sample() - 1),
-                Cadence::Fast if self.model.get(self.pins.ready) == 0 => self.wait_until_ready()?,
-                Cadence::Fast => {}
+            if self.fed > first + done as u64 {
+                deadline = self.model.clocks() + STUCK_CLOCKS;
+            } else if self.model.clocks() > deadline {
+                return Err(stuck());
             }
-            self.model.set(self.pins.i, sample.i as u64);
-            self.model.set(self.pins.q, sample.q as u64);
-            self.model.set(self.pins.valid, 1);
-            self.tick();
-            self.model.set(self.pins.valid, 0);
-            self.fed += 1;
         }
         Ok(())
     }
@@ -207,7 +274,12 @@ impl SimBoard {
 
     /// Runs clocks with no samples.
     pub fn run(&mut self, clocks: u32) {
-        (0..clocks).for_each(|_| self.tick());
+        let end = self.model.clocks() + u64::from(clocks);
+        while self.model.clocks() < end {
+            let before = self.before_leap();
+            self.model.run(if self.needs_every_clock() { 1 } else { end - before.0 });
+            self.after_leap(before);
+        }
     }
 
     /// The model, for pins that this type does not drive.
@@ -239,7 +311,7 @@ impl SimBoard {
                 return Ok(());
             }
         }
-        Err(io::Error::other("the simulated gateware stopped taking samples, which is a bug"))
+        Err(stuck())
     }
 
     #[cold]
@@ -257,24 +329,78 @@ impl SimBoard {
         Ok(())
     }
 
+    /// Whether the host's line or the transmitter is active. While neither is, nothing can happen
+    /// on the pins that the native engine does not stop for.
+    fn needs_every_clock(&self) -> bool {
+        self.serial.is_sending() || self.model.get(self.pins.tx_enable) == 1
+    }
+
+    /// The clock, and the level of the board's line.
+    fn before_leap(&self) -> (u64, bool) {
+        (self.model.clocks(), self.model.get(self.pins.uart_tx) == 1)
+    }
+
+    /// Catches up with a run of clocks, of which only the last can have changed a pin.
+    fn after_leap(&mut self, (began, heard): (u64, bool)) {
+        for clock in began + 1..self.model.clocks() {
+            if !self.clock_line(clock, heard) {
+                break;
+            }
+        }
+        self.after_clock();
+    }
+
+    /// Moves the host's end of the line on by a clock. False if there was nothing to do.
     #[inline]
-    fn tick(&mut self) {
-        self.model.tick();
-        let heard = self.model.get(self.pins.uart_tx) == 1;
-        if !heard || !self.serial.is_quiet() {
+    fn clock_line(&mut self, clock: u64, heard: bool) -> bool {
+        let active = !heard || !self.serial.is_quiet();
+        if active {
             let level = self.serial.clock(heard);
             self.model.set(self.pins.uart_rx, level.into());
             // An answer may be queued behind what is on the line.
-            if !level || self.model.clocks() < self.answer_due {
-                self.answer_due = self.model.clocks() + u64::from(ANSWER_CLOCKS);
+            if !level || clock < self.answer_due {
+                self.answer_due = clock + u64::from(ANSWER_CLOCKS);
             }
         }
+        active
+    }
+
+    #[inline]
+    fn tick(&mut self) {
+        self.model.tick();
+        self.after_clock();
+    }
+
+    #[inline]
+    fn after_clock(&mut self) {
+        self.clock_line(self.model.clocks(), self.model.get(self.pins.uart_tx) == 1);
         if self.model.get(self.pins.tx_enable) == 1 && self.model.get(self.pins.tx_valid) == 1 {
             let part = |pin| (self.model.get(pin) as i16) << 4 >> 4;
             let sample = Iq { i: part(self.pins.tx_i), q: part(self.pins.tx_q) };
             self.transmitted.push(Transmitted { at: self.fed, sample });
         }
     }
+}
+
+fn stuck() -> io::Error {
+    io::Error::other("the simulated gateware stopped taking samples, which is a bug")
+}
+
+/// The image for the native engine. A process compiles each image once.
+fn native_design(identity: Identity) -> Result<aerogate_engine::Design, ToolError> {
+    static COMPILED: LazyLock<Mutex<HashMap<Identity, aerogate_engine::Design>>> =
+        LazyLock::new(Mutex::default);
+    let mut compiled = COMPILED.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(design) = compiled.get(&identity) {
+        return Ok(design.clone());
+    }
+    let harness = Harness::new(engine::CLOCK).watching(&["uart_tx", "tx_enable"]).streaming(
+        &["i", "q"],
+        "valid",
+        "ready",
+    );
+    let design = engine::compile(&SimBoard::verilog(identity), TOP, &harness)?;
+    Ok(compiled.entry(identity).or_insert(design).clone())
 }
 
 impl Read for SimBoard {

@@ -2,6 +2,7 @@
 
 pub mod bench;
 mod board;
+pub mod engine;
 pub mod formal;
 pub mod model;
 pub mod network;
@@ -9,7 +10,14 @@ pub mod radio;
 mod receive;
 mod serial;
 mod shared;
-pub mod verilator;
+
+/// Any Verilog, compiled by Verilator once, cached, and run in this process.
+pub mod verilator {
+    pub use crate::engine::{
+        Model, Port, Undefined,
+        verilator::{CLOCK_NS, Design, Effort},
+    };
+}
 
 pub use board::{Cadence, Options, SimBoard, Trace, Transmitted};
 pub use receive::{Heard, SimError, open, receive, tail_samples};

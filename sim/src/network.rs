@@ -15,6 +15,7 @@ use rand_distr::StandardNormal;
 
 use crate::{
     Options, SimBoard, SimError,
+    engine::Engine,
     model::{Air, Decibels},
 };
 
@@ -125,11 +126,16 @@ impl Member {
     }
 
     /// Feeds samples, with the PPS pin as it should be for each.
-    fn feed(&mut self, samples: &[Iq]) -> std::io::Result<()> {
-        for sample in samples {
-            let pulse = self.node.pps && self.time_of(self.fed()).fract() < PULSE_SECONDS;
-            self.board.get_mut().set_pps(pulse);
-            self.board.get_mut().feed(std::slice::from_ref(sample))?;
+    fn feed(&mut self, mut samples: &[Iq]) -> std::io::Result<()> {
+        while !samples.is_empty() {
+            let pulse =
+                |n| self.node.pps && self.time_of(self.fed() + n as u64).fract() < PULSE_SECONDS;
+            let level = pulse(0);
+            let (steady, rest) =
+                samples.split_at((0..samples.len()).take_while(|&n| pulse(n) == level).count());
+            self.board.get_mut().set_pps(level);
+            self.board.get_mut().feed(steady)?;
+            samples = rest;
         }
         Ok(())
     }
@@ -156,6 +162,7 @@ impl Member {
 /// The boards and the channel between them. True time starts at 0, on a UTC second.
 pub struct Network {
     link: Link,
+    engine: Engine,
     /// Gives the level of the noise, and of a signal against it.
     air: Air,
     rng: ChaCha8Rng,
@@ -168,14 +175,27 @@ impl Network {
     /// An empty channel whose noise comes from `seed`.
     pub fn new(link: Link, seed: u64) -> Network {
         let (air, rng) = (Air::new(link, seed), ChaCha8Rng::seed_from_u64(seed));
-        Network { link, air, rng, members: Vec::new(), now: 0.0, emissions: Vec::new() }
+        Network {
+            link,
+            engine: Engine::default(),
+            air,
+            rng,
+            members: Vec::new(),
+            now: 0.0,
+            emissions: Vec::new(),
+        }
+    }
+
+    /// Runs the boards that are added from now on in `engine`.
+    pub fn on(self, engine: Engine) -> Network {
+        Network { engine, ..self }
     }
 
     /// Adds a board with the given image, opened and set to the network's link.
     pub fn add(&mut self, identity: Identity, node: Node) -> Result<NodeId, SimError> {
         self.members.push(Member {
             node,
-            board: crate::open(identity, self.link, Options::default())?,
+            board: self.engine.open(identity, self.link, Options::default())?,
             rate_hz: self.link.sample_rate_hz() * (1.0 + node.clock_ppm * 1e-6),
             waves: VecDeque::new(),
             peak: LEAST_PEAK,

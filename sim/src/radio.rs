@@ -4,8 +4,8 @@ use std::io::{self, Read, Write};
 
 use crate::{
     SimBoard,
+    engine::{Model, Port},
     model::lms6002d::{ControlPins, Lms6002d},
-    verilator::{Model, Port},
 };
 
 /// What joins the sample buses of a board to those of its radio.

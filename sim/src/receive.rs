@@ -4,7 +4,7 @@ use aerogate_bsp::tools::ToolError;
 use aerogate_driver::{Board, Losses};
 use aerogate_wire::{Identity, Iq, Link, Message, Report};
 
-use crate::{Options, SimBoard};
+use crate::{Options, SimBoard, engine::Engine};
 
 /// Why a simulation gave no result.
 #[derive(Debug, thiserror::Error)]
@@ -43,9 +43,21 @@ impl Heard {
 
 /// A new simulated board behind the driver, receiving `link`.
 pub fn open(identity: Identity, link: Link, options: Options) -> Result<Board<SimBoard>, SimError> {
-    let mut board = Board::open(SimBoard::new(identity, options)?)?;
-    board.select(link)?;
-    Ok(board)
+    Engine::default().open(identity, link, options)
+}
+
+impl Engine {
+    /// [`open`] on this engine.
+    pub fn open(
+        self,
+        identity: Identity,
+        link: Link,
+        options: Options,
+    ) -> Result<Board<SimBoard>, SimError> {
+        let mut board = Board::open(SimBoard::on(self, identity, options)?)?;
+        board.select(link)?;
+        Ok(board)
+    }
 }
 
 /// Samples to feed after a recording so that its last burst leaves the receiver: as long as

@@ -32,7 +32,13 @@ impl Serial {
     /// Whether no byte is on its way in either direction.
     #[inline]
     pub(crate) fn is_quiet(&self) -> bool {
-        self.sending.is_none() && self.receiving.is_none() && self.to_board.is_empty()
+        self.receiving.is_none() && !self.is_sending()
+    }
+
+    /// Whether a byte is on its way to the board.
+    #[inline]
+    pub(crate) fn is_sending(&self) -> bool {
+        self.sending.is_some() || !self.to_board.is_empty()
     }
 
     /// Whether the bytes from the board reach the end of a frame, or fill a buffer.

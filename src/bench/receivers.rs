@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use aerogate_sim::model::Decibels;
+use aerogate_sim::{engine::Engine, model::Decibels};
 use aerogate_wire::Link;
 use anyhow::{Context, Result, ensure};
 use rand::seq::SliceRandom;
@@ -33,6 +33,7 @@ const GROUND_SHARE: u32 = 4;
 
 /// What to measure.
 pub struct Plan<'a> {
+    pub engine: Engine,
     pub links: &'a [Link],
     /// Bursts at each level.
     pub count: u32,
@@ -58,9 +59,13 @@ fn sweep(traffic: Traffic, plan: &Plan) -> Scene {
 }
 
 /// Runs the simulated Cu, or `peer`.
-fn receive(scene: &Saved, peer: Option<&String>) -> Result<(Vec<Reception>, Duration)> {
+fn receive(
+    scene: &Saved,
+    engine: Engine,
+    peer: Option<&String>,
+) -> Result<(Vec<Reception>, Duration)> {
     let Some(peer) = peer else {
-        let heard = scene.hear()?;
+        let heard = scene.hear(engine)?;
         if heard.losses != Default::default() {
             notice(format_args!("lost: {}", heard.losses));
         }
@@ -100,10 +105,12 @@ fn measure(traffic: Traffic, plan: &Plan, out: &Path, scenes: &Path) -> Result<V
     let (mut results, mut curves) = (Vec::new(), Vec::new());
     for peer in [None].into_iter().chain(plan.peers.iter().map(Some)) {
         let who = peer.map_or("aerogate", |line| line.split_whitespace().next().unwrap_or("peer"));
-        let (heard, took) = receive(&bursts, peer)?;
+        let (heard, took) = receive(&bursts, plan.engine, peer)?;
         let result = score(&bursts.sent, &bursts.introductions, &heard);
         let on_noise = noise.as_ref().map(|noise| {
-            anyhow::Ok(score(&[], &noise.introductions, &receive(noise, peer)?.0).invented)
+            anyhow::Ok(
+                score(&[], &noise.introductions, &receive(noise, plan.engine, peer)?.0).invented,
+            )
         });
         let on_noise = on_noise.transpose()?;
         let speed = bursts.seconds / took.as_secs_f64();

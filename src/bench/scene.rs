@@ -4,7 +4,10 @@ use std::{fs, path::Path, time::Duration};
 
 use aerogate_bsp::BoardKind;
 use aerogate_driver::Losses;
-use aerogate_sim::model::{Air, Decibels, modes, uat, vdl4};
+use aerogate_sim::{
+    engine::Engine,
+    model::{Air, Decibels, modes, uat, vdl4},
+};
 use aerogate_wire::{Link, Message};
 use anyhow::{Context, Result};
 use rand::{Rng, seq::SliceRandom};
@@ -162,9 +165,13 @@ pub struct Heard {
 
 impl Saved {
     /// Plays the file as `rx` does.
-    pub fn hear(&self) -> Result<Heard> {
+    pub fn hear(&self, engine: Engine) -> Result<Heard> {
         let link = self.link;
-        let mut board = aerogate_sim::open(BoardKind::Cu.identity(link), link, Default::default())?;
+        let mut board = engine.open(
+            BoardKind::Cu.image(link).receive_only().identity(),
+            link,
+            Default::default(),
+        )?;
         let (format, rate) = (Some(Format::Cu8), Some(self.rate_hz));
         let began = std::time::Instant::now();
         let mut recording =

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::path::Path;
 
 use aerogate_bsp::BoardKind;
-use aerogate_sim::Options;
+use aerogate_sim::engine::Engine;
 use aerogate_wire::transmit::{Burst, UAT_LENGTHS};
 use aerogate_wire::{Iq, Link};
 use anyhow::Result;
@@ -40,8 +40,14 @@ struct Quality {
     vdl4_db_from_17_to_33_khz: f64,
 }
 
-fn bursts(link: Link, count: usize, bytes: usize, seed: u64) -> Result<Vec<Vec<Iq>>> {
-    let mut board = Simulated::new(BoardKind::default().identity(link), link, Options::default())?;
+fn bursts(
+    engine: Engine,
+    link: Link,
+    count: usize,
+    bytes: usize,
+    seed: u64,
+) -> Result<Vec<Vec<Iq>>> {
+    let mut board = Simulated::new(engine, BoardKind::default().identity(link), link)?;
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let send = |_| {
         let payload: Vec<u8> = (0..bytes).map(|_| rng.r#gen()).collect();
@@ -145,11 +151,12 @@ impl Eye {
 
 /// Sends random uplinks and VDL Mode 4 bursts through the Cu's images, and writes the plots
 /// into `folder`.
-fn measure(folder: &Path, seed: u64) -> Result<Quality> {
-    let uplinks = bursts(Link::Uat, UPLINKS, UAT_LENGTHS[2], seed)?;
+fn measure(engine: Engine, folder: &Path, seed: u64) -> Result<Quality> {
+    let uplinks = bursts(engine, Link::Uat, UPLINKS, UAT_LENGTHS[2], seed)?;
     let uat = Spectrum::of(&uplinks, Link::Uat);
     let eyes: Vec<Eye> = uplinks.iter().map(|burst| Eye::of(burst)).collect();
-    let vdl4 = Spectrum::of(&bursts(Link::Vdl4, VDL4_BURSTS, VDL4_FRAME_BYTES, seed)?, Link::Vdl4);
+    let vdl4 =
+        Spectrum::of(&bursts(engine, Link::Vdl4, VDL4_BURSTS, VDL4_FRAME_BYTES, seed)?, Link::Vdl4);
     uat.plot("UAT uplinks", 2000.0).save(&folder.join("uat-spectrum.svg"))?;
     eyes[0].plot().save(&folder.join("uat-eye.svg"))?;
     vdl4.plot("VDL Mode 4 bursts of one slot", 50.0).save(&folder.join("vdl4-spectrum.svg"))?;
@@ -161,8 +168,8 @@ fn measure(folder: &Path, seed: u64) -> Result<Quality> {
     })
 }
 
-pub fn run(out: &Path, seed: u64) -> Result<serde_json::Value> {
-    Ok(serde_json::to_value(measure(out, seed)?)?)
+pub fn run(engine: Engine, out: &Path, seed: u64) -> Result<serde_json::Value> {
+    Ok(serde_json::to_value(measure(engine, out, seed)?)?)
 }
 
 #[cfg(test)]
@@ -171,7 +178,7 @@ mod tests {
 
     #[test]
     fn the_spectra_and_the_eye_are_within_their_limits() {
-        let found = measure(tempfile::tempdir().unwrap().path(), 1).unwrap();
+        let found = measure(Engine::default(), tempfile::tempdir().unwrap().path(), 1).unwrap();
         println!("{found:#?}");
         assert!(found.uat_percent_within_650_khz >= 99.0);
         assert!(found.uat_db_beyond_1800_khz <= -55.0);

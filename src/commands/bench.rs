@@ -2,6 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
+use aerogate_sim::engine::Engine;
 use aerogate_wire::Link;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -50,10 +51,13 @@ pub struct Args {
     /// Keep the recordings in DIR
     #[arg(long)]
     keep: bool,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let Args { out, seed, count, keep, .. } = &args;
+    let Args { out, seed, count, keep, engine, .. } = &args;
     ensure!(
         args.peer.iter().all(|line| line.contains("{file}")),
         "--peer needs {{file}} in its command"
@@ -64,15 +68,21 @@ pub fn run(args: Args) -> Result<()> {
         parts => parts,
     };
     let links = if args.link.is_empty() { &Link::ALL[..] } else { &args.link };
-    let plan =
-        receivers::Plan { links, count: *count, seed: *seed, peers: &args.peer, keep: *keep };
+    let plan = receivers::Plan {
+        engine: *engine,
+        links,
+        count: *count,
+        seed: *seed,
+        peers: &args.peer,
+        keep: *keep,
+    };
     fs::create_dir_all(out).with_context(|| format!("cannot make {}", out.display()))?;
     let path = out.join("bench.json");
     let mut results = json!({ "version": env!("CARGO_PKG_VERSION"), "seed": seed });
     for part in parts {
         let (key, value) = match part {
             Part::Receivers => ("receivers", receivers::run(out, &plan)?),
-            Part::Transmitter => ("transmitter", transmitter::run(out, *seed)?),
+            Part::Transmitter => ("transmitter", transmitter::run(*engine, out, *seed)?),
             Part::UatNetwork => {
                 let crowd = |aircraft| {
                     let heard = aerogate_datalink::uat::reception_in_a_crowd(

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use aerogate_sim::model::Decibels;
+use aerogate_sim::{engine::Engine, model::Decibels};
 use aerogate_wire::{Link, Message};
 use anyhow::{Context, Result, ensure};
 
@@ -23,6 +23,9 @@ pub struct Args {
     /// Chooses the payloads and the noise
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
 }
 
 /// Each burst and its Eb/N0, from strong to hopeless.
@@ -49,12 +52,12 @@ fn outcome(message: &Message) -> String {
 }
 
 /// Returns a row for each burst.
-fn show(link: Link, seed: u64) -> Result<Vec<String>> {
+fn show(engine: Engine, link: Link, seed: u64) -> Result<Vec<String>> {
     let mut scene = Scene::new(link, seed);
     script(link).into_iter().for_each(|(traffic, db)| scene.send(traffic, Decibels(db)));
     let file = tempfile::NamedTempFile::new().context("cannot make a temporary file")?;
     let scene = scene.save(file.path(), 0.0)?;
-    let heard = scene.hear()?;
+    let heard = scene.hear(engine)?;
     ensure!(heard.losses == Default::default(), "the simulated board lost {}", heard.losses);
     let mut messages = heard.messages;
     messages.retain(|message| !scene.introductions.contains(&message.payload));
@@ -82,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
     for link in
         Link::ALL.into_iter().filter(|link| args.link.is_empty() || args.link.contains(link))
     {
-        let rows = show(link, args.seed)?;
+        let rows = show(args.engine, link, args.seed)?;
         for row in heading.take().into_iter().chain(rows) {
             match writeln!(io::stdout(), "{row}") {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(()),

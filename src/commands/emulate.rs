@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use aerogate_bsp::BoardKind;
+use aerogate_sim::engine::Engine;
 use aerogate_wire::Link;
 
 use crate::{
@@ -26,6 +27,9 @@ pub struct Args {
     /// The board whose image is simulated
     #[arg(long, default_value_t)]
     board: BoardKind,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
     /// Play the recording again whenever it ends
     #[arg(long, requires = "file")]
     repeat: bool,
@@ -39,7 +43,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let identity = args.board.identity(args.link);
     let antenna = Antenna { path: args.file, input: args.input, repeat: args.repeat };
-    let mut emulator = Emulator::new(identity, args.link, antenna, args.fault)?;
+    let mut emulator = Emulator::new(args.engine, identity, args.link, antenna, args.fault)?;
     interrupt::install();
     println!("{}", emulator.path()?.display());
     notice(format_args!("emulating: {}; Ctrl-C stops it", device::describe(identity)));

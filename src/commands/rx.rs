@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use aerogate_bsp::BoardKind;
-use aerogate_sim::{Cadence, Options, Trace};
+use aerogate_sim::{Cadence, Options, Trace, engine::Engine};
 use aerogate_wire::{Link, Register};
 use anyhow::{Context, Result, ensure};
 
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(required_unless_present = "device")]
     file: Option<PathBuf>,
     /// A real board's serial port: it listens to its radio, or replays FILE
-    #[arg(long, value_name = "PORT", conflicts_with_all = ["board", "true_cadence", "vcd"])]
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["board", "engine", "true_cadence", "vcd"])]
     device: Option<PathBuf>,
     /// Report Mode A/C replies too
     #[arg(long)]
@@ -52,10 +52,13 @@ struct SimulationArgs {
     /// The board whose image is simulated: cu, cu-v2, ulx3s or ulx3s-SIZE
     #[arg(long, default_value_t)]
     board: BoardKind,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
     /// Feed samples at the true cadence, as a radio does; slower, and it shows any overrun
     #[arg(long)]
     true_cadence: bool,
-    /// Write the gateware's signals to a waveform file
+    /// Write the gateware's signals to a waveform file, with Verilator
     #[arg(long, value_name = "OUT")]
     vcd: Option<PathBuf>,
     /// Where in the recording the waveform begins, as in 0.25, 12ms or 40us
@@ -134,10 +137,16 @@ fn play(file: &Path, args: &Args) -> Result<()> {
         ensure!(file.canonicalize().ok() != Some(vcd), "--vcd would overwrite the recording");
     }
     let listener = Listener::new(Output::open(link, &args.output)?);
-    let identity = simulation.board.identity(link);
+    let identity = simulation.board.image(link).receive_only().identity();
     let target = match &args.device {
         Some(port) => Target::replay(port, link, &settings)?,
-        None => Target::simulate(identity, link, simulation.options(link), &settings)?,
+        None => Target::simulate(
+            simulation.engine,
+            identity,
+            link,
+            simulation.options(link),
+            &settings,
+        )?,
     };
     interrupt::install();
     receive::play(link, recording, target, listener)

@@ -7,7 +7,7 @@ use std::{
 
 use aerogate_bsp::BoardKind;
 use aerogate_datalink::{Address, Degrees, NauticalMiles, Ownship};
-use aerogate_sim::{model::Decibels, network::Node};
+use aerogate_sim::{engine::Engine, model::Decibels, network::Node};
 use aerogate_wire::{Link, timing::TimeSource};
 use anyhow::{Context, Result, bail, ensure};
 
@@ -77,6 +77,9 @@ struct SimulationArgs {
     /// The board whose image is simulated
     #[arg(long, default_value = "cu")]
     board: BoardKind,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
     /// Add a second board this many nautical miles east: on UAT, a station of the other role
     #[arg(long, value_name = "MILES", value_parser = clap::value_parser!(u16).range(1..=300))]
     peer: Option<u16>,
@@ -171,7 +174,7 @@ fn simulated(common: &Common, runner: &mut Runner, console: &mut Console) -> Res
     let identity = options.board.identity(*link);
     let node = Node { ebn0: Decibels(options.ebn0), ..Node::default() };
     let mut peer = options.peer.map(|miles| peer(console.args, common, miles)).transpose()?;
-    let mut simulation = Simulation::new(*link, common.seed);
+    let mut simulation = Simulation::new(options.engine, *link, common.seed);
     let own = simulation.add(identity, Node { pps: !options.no_pps, ..node }, runner)?;
     if let Some((place, runner)) = &mut peer {
         simulation.add(identity, Node { place: *place, ..node }, runner)?;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use aerogate_bsp::BoardKind;
-use aerogate_sim::{Options, tail_samples};
+use aerogate_sim::{engine::Engine, tail_samples};
 use aerogate_wire::{Link, transmit::Invalid};
 use anyhow::{Context, Result, ensure};
 
@@ -35,8 +35,11 @@ pub struct Args {
     /// The board whose image is simulated: cu, cu-v2, ulx3s or ulx3s-SIZE
     #[arg(long, default_value_t)]
     board: BoardKind,
+    /// What runs the gateware: native or verilator
+    #[arg(long, default_value_t)]
+    engine: Engine,
     /// Send through the board on this serial port, and its radio, not into a recording
-    #[arg(long, value_name = "PORT", conflicts_with_all = ["out", "format", "rate", "board"])]
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["out", "format", "rate", "board", "engine"])]
     device: Option<PathBuf>,
     /// Allow --device to transmit, which is lawful only into a cable or under a licence
     #[arg(long, requires = "device")]
@@ -64,7 +67,7 @@ impl Args {
             "--out would overwrite the messages"
         );
         let plan = self.plan()?;
-        let mut board = Simulated::new(self.board.identity(link), link, Options::default())?;
+        let mut board = Simulated::new(self.engine, self.board.identity(link), link)?;
         let mut writer = SampleWriter::create(out, format, link, rate_hz)?;
         let mut end = 0;
         for planned in &plan {

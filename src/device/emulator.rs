@@ -9,7 +9,7 @@ use std::{
 };
 
 use aerogate_driver::radio::Lms6002d;
-use aerogate_sim::{Options, SimBoard, model::lms6002d, radio::RadioBoard};
+use aerogate_sim::{Options, SimBoard, engine::Engine, model::lms6002d, radio::RadioBoard};
 use aerogate_wire::{
     Identity, Iq, Link, Register, command,
     frame::Decoder,
@@ -137,6 +137,7 @@ pub struct Emulator {
 
 impl Emulator {
     pub fn new(
+        engine: Engine,
         identity: Identity,
         link: Link,
         antenna: Antenna,
@@ -144,7 +145,7 @@ impl Emulator {
     ) -> Result<Self> {
         let recording = antenna.open(link)?;
         let radio = lms6002d::Lms6002d::new(Lms6002d::MYRIAD_REFERENCE_HZ);
-        let board = SimBoard::new(identity, Options::default())?;
+        let board = SimBoard::on(engine, identity, Options::default())?;
         let mut rig = RadioBoard::new(board, radio, ()).context("the image has no radio pins")?;
         rig.spi_connected = !faults.contains(&Fault::NoRadio);
         Ok(Emulator {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use aerogate_driver::Board;
-use aerogate_sim::{Options, SimBoard};
+use aerogate_sim::{Options, SimBoard, engine::Engine};
 use aerogate_wire::{Identity, Iq, Link, Register, Report};
 use anyhow::Result;
 
@@ -21,13 +21,14 @@ pub enum Target {
 impl Target {
     /// Simulates the image of `identity`, with `settings` written to its registers.
     pub fn simulate(
+        engine: Engine,
         identity: Identity,
         link: Link,
         options: Options,
         settings: &[(Register, u32)],
     ) -> Result<Target> {
         let traced = options.trace.is_some();
-        let mut board = Box::new(aerogate_sim::open(identity, link, options)?);
+        let mut board = Box::new(engine.open(identity, link, options)?);
         for &(register, value) in settings {
             board.write(register, value)?;
         }

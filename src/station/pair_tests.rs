@@ -39,7 +39,7 @@ fn run(
     seconds: f64,
     flips: [Vec<Flip>; 2],
 ) {
-    let mut simulation = Simulation::new(link, 1);
+    let mut simulation = Simulation::new(Default::default(), link, 1);
     for ((node, runner), flips) in nodes.into_iter().zip(runners).zip(flips) {
         let id = simulation.add(BoardKind::Cu.identity(link), node, runner).unwrap();
         let turns = move |sample| flips.iter().map(|flip| flip.turns(sample)).sum::<f32>();

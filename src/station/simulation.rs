@@ -3,6 +3,7 @@
 use aerogate_driver::Board;
 use aerogate_sim::{
     SimBoard,
+    engine::Engine,
     network::{Network, Node, NodeId},
 };
 use aerogate_wire::{Identity, Link};
@@ -20,8 +21,8 @@ pub struct Simulation<'a> {
 }
 
 impl<'a> Simulation<'a> {
-    pub fn new(link: Link, seed: u64) -> Self {
-        Simulation { network: Network::new(link, seed), stations: Vec::new() }
+    pub fn new(engine: Engine, link: Link, seed: u64) -> Self {
+        Simulation { network: Network::new(link, seed).on(engine), stations: Vec::new() }
     }
 
     /// Adds a board with the image `identity`, for `runner` to drive.

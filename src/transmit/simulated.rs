@@ -1,7 +1,7 @@
 //! Bursts through a simulated board.
 
 use aerogate_driver::Board;
-use aerogate_sim::{Options, SimBoard};
+use aerogate_sim::{Options, SimBoard, engine::Engine};
 use aerogate_wire::timing::{SecondNumber, lead_clocks};
 use aerogate_wire::transmit::{Fate, Request, Start};
 use aerogate_wire::{CLOCK_HZ, Identity, Iq, Link, Report, vdl4};
@@ -34,8 +34,8 @@ pub struct Simulated {
 }
 
 impl Simulated {
-    pub fn new(identity: Identity, link: Link, options: Options) -> Result<Simulated> {
-        let mut board = aerogate_sim::open(identity, link, options)?;
+    pub fn new(engine: Engine, identity: Identity, link: Link) -> Result<Simulated> {
+        let mut board = engine.open(identity, link, Options::default())?;
         board.arm()?;
         Ok(Simulated { board, link })
     }

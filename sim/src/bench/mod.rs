@@ -14,15 +14,19 @@
 //!
 //! These are for tests, so a misspelt port or a failing tool panics.
 
-mod native;
+mod dut;
 mod waveform;
 
 use std::num::NonZeroU16;
 
+use aerogate_bsp::tools::ToolError;
 use rust_hdl::prelude::Block;
 
-use crate::verilator::{Design, Effort, Model, Port, Undefined};
-pub use native::{Dut, Word};
+use crate::{
+    engine::{Model, Port, Undefined},
+    verilator::{Design, Effort},
+};
+pub use dut::{Dut, Word};
 pub use waveform::Waveform;
 
 /// What both simulators can do.
@@ -105,11 +109,28 @@ struct Compiled {
 }
 
 impl Compiled {
+    const TOP: &str = "dut";
     /// Undefined RAM words are random, so that a test notices a block that leans on them.
-    fn new<B: Block>(dut: &Dut<B>, traced: bool) -> Compiled {
-        let verilog = aerogate_hdl::emit::verilog_of_connected(dut.block(), "dut");
-        let design = Design { verilog: &verilog, top: "dut", effort: Effort::Quick, traced };
-        let model = Model::new(&design, Undefined::Random(NonZeroU16::MIN));
+    const UNDEFINED: Undefined = Undefined::Random(NonZeroU16::MIN);
+
+    fn native<B: Block>(dut: &Dut<B>) -> Compiled {
+        Self::new(dut, |verilog| Model::native(verilog, Self::TOP, Self::UNDEFINED))
+    }
+
+    fn verilated<B: Block>(dut: &Dut<B>, traced: bool) -> Compiled {
+        Self::new(dut, |verilog| {
+            Model::new(
+                &Design { verilog, top: Self::TOP, effort: Effort::Quick, traced },
+                Self::UNDEFINED,
+            )
+        })
+    }
+
+    fn new<B: Block>(
+        dut: &Dut<B>,
+        start: impl FnOnce(&str) -> Result<Model, ToolError>,
+    ) -> Compiled {
+        let model = start(&aerogate_hdl::emit::verilog_of_connected(dut.block(), Self::TOP));
         Compiled { model: model.unwrap_or_else(|error| panic!("{error}")), settled: true }
     }
 
@@ -138,15 +159,15 @@ impl Simulator for Compiled {
     }
 }
 
-/// Runs `body` on the emitted Verilog alone, which is hundreds of times faster.
+/// Runs `body` on the emitted Verilog alone, in the native engine, which is far faster.
 pub fn on_verilog<B: Block, R>(dut: Dut<B>, body: impl FnOnce(&mut Bench) -> R) -> R {
-    body(&mut Bench { simulator: &mut Compiled::new(&dut, false), clocks: 0 })
+    body(&mut Bench { simulator: &mut Compiled::native(&dut), clocks: 0 })
 }
 
-/// Runs `body` on the emitted Verilog, and then on RustHDL's simulator.
+/// Runs `body` on the emitted Verilog in Verilator, and then on RustHDL's simulator.
 pub fn on_both<B: Block>(mut dut: Dut<B>, mut body: impl FnMut(&mut Bench)) {
     println!("on the Verilog");
-    body(&mut Bench { simulator: &mut Compiled::new(&dut, false), clocks: 0 });
+    body(&mut Bench { simulator: &mut Compiled::verilated(&dut, false), clocks: 0 });
     println!("on RustHDL's simulator");
     body(&mut Bench { simulator: &mut dut, clocks: 0 });
 }
@@ -154,7 +175,7 @@ pub fn on_both<B: Block>(mut dut: Dut<B>, mut body: impl FnMut(&mut Bench)) {
 /// Runs `body` on the emitted Verilog, and reads back the VCD that this wrote.
 pub fn record<B: Block>(dut: Dut<B>, body: impl FnOnce(&mut Bench)) -> Waveform {
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
-    let mut compiled = Compiled::new(&dut, true);
+    let mut compiled = Compiled::verilated(&dut, true);
     compiled.model.open_vcd(file.path()).expect("a waveform");
     body(&mut Bench { simulator: &mut compiled, clocks: 0 });
     compiled.model.close_vcd();

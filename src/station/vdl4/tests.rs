@@ -45,7 +45,7 @@ fn three_stations_join_and_exchange_positions() {
             Runner::new(Link::Vdl4, new(&options, &common(number)).unwrap(), navigation, true)
         })
         .collect();
-    let mut simulation = Simulation::new(Link::Vdl4, 1);
+    let mut simulation = Simulation::new(Default::default(), Link::Vdl4, 1);
     let identity = BoardKind::Cu.identity(Link::Vdl4);
     let add = |(runner, (_, node))| simulation.add(identity, node, runner).unwrap();
     let ids: Vec<_> = runners.iter_mut().zip(nodes).map(add).collect();

@@ -6,12 +6,13 @@ use std::{
     collections::HashMap,
     ffi::{CString, c_char, c_int, c_void},
     fs, io,
-    num::NonZeroU16,
     path::Path,
 };
 
 use aerogate_bsp::tools::ToolError;
 use aerogate_wire::CLOCK_HZ;
+
+use super::Undefined;
 
 /// The length of a clock in waveforms.
 pub const CLOCK_NS: u64 = 1_000_000_000 / CLOCK_HZ as u64;
@@ -34,23 +35,13 @@ pub struct Design<'a> {
     pub top: &'a str,
     /// How hard to optimise.
     pub effort: Effort,
-    /// Whether [`Model::open_vcd`] will be used.
+    /// Whether [`super::Model::open_vcd`] will be used.
     pub traced: bool,
 }
 
-/// What registers and RAMs hold at the start, where the Verilog does not say.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Undefined {
-    /// Zeros.
-    #[default]
-    Zero,
-    /// Random bits from this seed.
-    Random(NonZeroU16),
-}
-
-/// A port of one [`Model`], at most 64 bits wide.
+/// A port of one [`Verilated`], at most 64 bits wide.
 #[derive(Clone, Copy, Debug)]
-pub struct Port {
+pub(super) struct Port {
     owner: *mut c_void,
     address: *mut c_void,
     width: u32,
@@ -68,8 +59,8 @@ impl Port {
 
 type Call = unsafe extern "C" fn(*mut c_void);
 
-/// A running design. Its inputs start at zero.
-pub struct Model {
+/// A compiled design that is running. [`super::Model`] says what its methods do.
+pub(super) struct Verilated {
     handle: *mut c_void,
     ports: HashMap<String, Port>,
     clocks: u64,
@@ -83,11 +74,10 @@ pub struct Model {
 }
 
 // SAFETY: each model has a Verilator context of its own, and `&mut self` guards every call.
-unsafe impl Send for Model {}
+unsafe impl Send for Verilated {}
 
-impl Model {
-    /// Compiles `design`, unless the cache has it, and starts it.
-    pub fn new(design: &Design, undefined: Undefined) -> Result<Model, ToolError> {
+impl Verilated {
+    pub fn new(design: &Design, undefined: Undefined) -> Result<Verilated, ToolError> {
         let folder = compile::compiled(design)?;
         let (library, list) = (folder.join(compile::LIBRARY), folder.join(compile::PORT_LIST));
         let list = fs::read_to_string(&list).map_err(ToolError::at(&list))?;
@@ -102,7 +92,7 @@ impl Model {
         })
     }
 
-    unsafe fn load(path: &Path, ports: &str, seed: c_int) -> Result<Model, libloading::Error> {
+    unsafe fn load(path: &Path, ports: &str, seed: c_int) -> Result<Verilated, libloading::Error> {
         type New = unsafe extern "C" fn(c_int) -> *mut c_void;
         type Address = unsafe extern "C" fn(*mut c_void, usize) -> *mut c_void;
         // SAFETY: the signatures are those of `shim.cpp`. The library is never unloaded,
@@ -110,7 +100,7 @@ impl Model {
         unsafe {
             let library = std::mem::ManuallyDrop::new(libloading::Library::new(path)?);
             let address = *library.get::<Address>("model_port")?;
-            let mut model = Model {
+            let mut model = Verilated {
                 ports: HashMap::new(),
                 clocks: 0,
                 recording: false,
@@ -138,15 +128,10 @@ impl Model {
         }
     }
 
-    /// The port called `name`; one in an interface is `interface.name`.
-    pub fn port(&self, name: &str) -> Option<Port> {
-        self.ports.get(name).copied()
+    pub fn ports(&self) -> &HashMap<String, Port> {
+        &self.ports
     }
 
-    /// Drives an input with the low bits of `value`.
-    ///
-    /// # Panics
-    /// If the port is another model's.
     #[inline]
     pub fn set(&mut self, port: Port, value: u64) {
         assert!(port.owner == self.handle, "the port is another model's");
@@ -162,10 +147,6 @@ impl Model {
         }
     }
 
-    /// A port's value as of the last [`Self::settle`] or [`Self::tick`].
-    ///
-    /// # Panics
-    /// If the port is another model's.
     #[inline]
     pub fn get(&self, port: Port) -> u64 {
         assert!(port.owner == self.handle, "the port is another model's");
@@ -180,14 +161,12 @@ impl Model {
         }
     }
 
-    /// Lets the logic respond to its inputs, edges on other clocks than `clock` included.
     #[inline]
     pub fn settle(&mut self) {
         // SAFETY: the handle lives until `drop`.
         unsafe { (self.settle)(self.handle) }
     }
 
-    /// Lowers `clock` and raises it.
     #[inline]
     pub fn tick(&mut self) {
         if self.recording {
@@ -201,7 +180,7 @@ impl Model {
 
     #[cold]
     fn tick_recorded(&mut self) {
-        let Some(clock) = self.port("clock") else { return };
+        let Some(&clock) = self.ports.get("clock") else { return };
         for level in [0, 1] {
             self.set(clock, level);
             self.settle();
@@ -210,12 +189,10 @@ impl Model {
         }
     }
 
-    /// Ticks so far. In a waveform, the latest one rises at this many times [`CLOCK_NS`].
     pub fn clocks(&self) -> u64 {
         self.clocks
     }
 
-    /// Records every signal from now on. The design must be `traced`, and this is called once.
     pub fn open_vcd(&mut self, path: &Path) -> Result<(), ToolError> {
         fs::File::create(path).map_err(ToolError::at(path))?;
         let name = CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default();
@@ -225,7 +202,6 @@ impl Model {
         self.recording.then_some(()).ok_or_else(refused)
     }
 
-    /// Ends the recording, if there is one.
     pub fn close_vcd(&mut self) {
         if std::mem::take(&mut self.recording) {
             // SAFETY: the handle lives until `drop`.
@@ -234,7 +210,7 @@ impl Model {
     }
 }
 
-impl Drop for Model {
+impl Drop for Verilated {
     fn drop(&mut self) {
         self.close_vcd();
         // SAFETY: nothing uses the handle after this.
