@@ -72,6 +72,7 @@ impl Design {
 impl Circuit {
     pub fn compile(&self, domain: DomainId, profile: &Profile) -> Result<Program> {
         let pins = if domain == self.main { &self.pins } else { &Pins::default() };
-        Program::compile(&plan(&self.netlist, &self.layout, domain, pins, profile))
+        let plan = plan(&self.netlist, &self.layout, domain, pins, profile);
+        Program::compile(&plan)
     }
 }

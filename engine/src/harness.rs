@@ -58,7 +58,7 @@ impl<'a> Harness<'a> {
 }
 
 /// A position in [`Netlist::outputs`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct OutputId(pub usize);
 
 /// A [`Harness`] on one netlist.
@@ -67,6 +67,13 @@ pub(crate) struct Pins {
     pub clock: Option<Word>,
     pub watched: Vec<OutputId>,
     pub stream: Option<Stream>,
+}
+
+impl Pins {
+    /// The outputs that must be known after every clock.
+    pub fn outputs(&self) -> impl Iterator<Item = OutputId> {
+        self.watched.iter().copied().chain(self.stream.as_ref().map(|stream| stream.ready))
+    }
 }
 
 #[derive(Debug)]

@@ -74,6 +74,8 @@ pub struct Profile {
     pub high: Table<Node, Clocks>,
     /// When each word took a new value.
     pub changed: Table<Word, Clocks>,
+    /// The value with which each word began most windows, and when it had that.
+    pub usual: Table<Word, (u64, Clocks)>,
 }
 
 impl Profile {
@@ -83,6 +85,7 @@ impl Profile {
             none: Clocks::default(),
             high: netlist.graph.ops.map(|_| Clocks::default()),
             changed: netlist.words.map(|_| Clocks::default()),
+            usual: netlist.words.map(|_| Default::default()),
         }
     }
 
@@ -98,6 +101,9 @@ pub struct Profiler<'a> {
     /// The single bits, and all that they depend on.
     nodes: Vec<Node>,
     values: Table<Node, [u64; WINDOW]>,
+    /// The value with which each word began each window.
+    firsts: Table<Word, Vec<u64>>,
+    /// Until it is taken, `usual` tells of those.
     profile: Profile,
 }
 
@@ -109,6 +115,7 @@ impl<'a> Profiler<'a> {
             netlist,
             nodes,
             values: graph.ops.map(|_| [0; WINDOW]),
+            firsts: netlist.words.map(|_| Vec::new()),
             profile: Profile::empty(netlist),
         }
     }
@@ -130,6 +137,9 @@ impl<'a> Profiler<'a> {
         for word in netlist.words.ids() {
             let changed = from_fn(|clock| (at(clock, word) != at(clock + 1, word)).into());
             profile.changed[word].0.push(pack(&changed));
+            let same = from_fn(|clock| (at(clock, word) == at(0, word)).into());
+            profile.usual[word].1.0.push(pack(&same));
+            self.firsts[word].push(at(0, word));
         }
         profile.all.0.push(u64::MAX);
         profile.none.0.push(0);
@@ -137,6 +147,20 @@ impl<'a> Profiler<'a> {
 
     /// The profile so far; the next starts empty.
     pub fn take(&mut self) -> Profile {
+        for word in self.firsts.ids() {
+            let (firsts, (usual, clocks)) =
+                (std::mem::take(&mut self.firsts[word]), &mut self.profile.usual[word]);
+            let mut sorted = firsts.clone();
+            sorted.sort_unstable();
+            // Only a value that most windows share is of use, and that is the median.
+            *usual = sorted.get(sorted.len() / 2).copied().unwrap_or(0);
+            clocks
+                .0
+                .iter_mut()
+                .zip(firsts)
+                .filter(|(_, first)| first != usual)
+                .for_each(|(window, _)| *window = 0);
+        }
         std::mem::replace(&mut self.profile, Profile::empty(self.netlist))
     }
 }

@@ -261,6 +261,7 @@ impl<'a> Translator<'a> {
                 let select = self.condition(select, true);
                 self.builder.ins().select(select, then, otherwise)
             }
+            Expression::Woken => self.builder.use_var(self.woken),
             Expression::TakeWoken => {
                 let woken = self.builder.use_var(self.woken);
                 self.clear_woken();

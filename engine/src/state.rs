@@ -47,11 +47,14 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// What a domain keeps besides its copies.
+    const DOMAIN_SLOTS: usize = 2;
+
     pub fn new(netlist: &Netlist) -> Layout {
         let words = netlist.words.len();
         let outputs = Slot::FIRST_WORD + words;
         let domains = outputs + netlist.outputs.len();
-        let mut slots = domains + netlist.domains.len() * (words + 1);
+        let mut slots = domains + netlist.domains.len() * (Self::DOMAIN_SLOTS + words);
         let memories = netlist.memories.map(|memory| {
             let region = Region { base: slots * SLOT_BYTES, stride: memory.stride() };
             slots += (memory.start.len() * region.stride).div_ceil(SLOT_BYTES);
@@ -70,13 +73,18 @@ impl Layout {
 
     /// A bit for each group of `domain` that must run on its next edge.
     pub fn wake(&self, domain: DomainId) -> Slot {
-        Slot(self.domains + domain.index() * (self.words + 1))
+        Slot(self.domains + domain.index() * (Self::DOMAIN_SLOTS + self.words))
+    }
+
+    /// Zero while the premise of the code of `domain` holds.
+    pub fn exception(&self, domain: DomainId) -> Slot {
+        Slot(self.wake(domain).0 + 1)
     }
 
     /// The copy that `domain` keeps of `word`: of its own register, the value before this edge;
     /// of any other word, the value that it last saw.
     pub fn copy(&self, domain: DomainId, word: Word) -> Slot {
-        Slot(self.wake(domain).0 + 1 + word.index())
+        Slot(self.wake(domain).0 + Self::DOMAIN_SLOTS + word.index())
     }
 }
 

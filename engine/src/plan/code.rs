@@ -27,7 +27,9 @@ pub enum Expression {
     Count(Operand),
     /// If the first is not zero, the second, or else the third.
     Select(Operand, Operand, Operand),
-    /// The bits that [`Statement::Wake`] has gathered, which this clears.
+    /// The bits that [`Statement::Wake`] has gathered.
+    Woken,
+    /// The same, which this then clears.
     TakeWoken,
 }
 

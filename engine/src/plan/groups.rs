@@ -3,6 +3,9 @@
 //! A word that changes on many clocks is *volatile*. Nobody is told when it changes; a group that
 //! has just read it stays awake. A change of any other word wakes the groups that read it. Updates
 //! that would seldom get to sleep form the *hot* group, which runs last, on every clock.
+//!
+//! Most of what the hot group reads, such as resets and settings, hardly ever leaves one value.
+//! That those words have those values is the *premise*, and its code is made for that case.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,8 +23,16 @@ const OFTEN: f32 = 0.2;
 const MOSTLY: f32 = 0.7;
 /// An instance with no more updates than this, such as a RAM, is part of its parent.
 const TINY: usize = 2;
-/// One for each bit of a wake word.
-const MOST_SLEEPERS: usize = u64::BITS as usize;
+/// The share of clocks on which the premise may fail.
+const EXCEPTIONS: f32 = 0.02;
+
+/// The bit of the wake word that has the premise checked again.
+pub const PREMISE_BIT: u64 = 1 << 0;
+/// The bit that has the harness's outputs worked out again.
+pub const HARNESS_BIT: u64 = 1 << 1;
+/// The groups have the other bits.
+const FIRST_GROUP_BIT: usize = 2;
+const MOST_SLEEPERS: usize = u64::BITS as usize - FIRST_GROUP_BIT;
 
 /// An update, with all that it may read. Holding a register is not reading it.
 #[derive(Debug)]
@@ -58,6 +69,20 @@ pub struct Groups {
     pub list: Vec<Group>,
     pub words: Table<Word, Usage>,
     pub memories: Table<Memory, Usage>,
+    pub premise: Vec<(Word, u64)>,
+}
+
+/// All that `roots` depend on.
+fn reads(graph: &Graph, roots: Vec<Node>) -> (BTreeSet<Word>, BTreeSet<Memory>) {
+    let (mut words, mut memories) = (BTreeSet::new(), BTreeSet::new());
+    for node in graph.cone(roots) {
+        match graph.ops[node] {
+            Op::Word(word) => words.extend([word]),
+            Op::Read(memory, _) => memories.extend([memory]),
+            _ => {}
+        }
+    }
+    (words, memories)
 }
 
 impl Task {
@@ -76,14 +101,7 @@ impl Task {
                 }
             }
         }
-        let (mut words, mut memories) = (BTreeSet::new(), BTreeSet::new());
-        for node in graph.cone(roots) {
-            match graph.ops[node] {
-                Op::Word(word) => words.extend([word]),
-                Op::Read(memory, _) => memories.extend([memory]),
-                _ => {}
-            }
-        }
+        let (words, memories) = reads(graph, roots);
         Task { effect, words, memories }
     }
 
@@ -142,7 +160,7 @@ impl Groups {
         }
         delay_writes(&tasks, &mut places);
         // The busiest get the lowest bits, which fit in an instruction.
-        let bits = (0..sleepers.len()).rev().map(|bit| 1 << bit).chain([0]);
+        let bits = (0..sleepers.len()).rev().map(|bit| 1 << (FIRST_GROUP_BIT + bit)).chain([0]);
         let awake = sleepers.into_iter().map(|(_, awake)| awake).chain([profile.all.clone()]);
         groups.list =
             bits.zip(awake).map(|(bit, awake)| Group { tasks: Vec::new(), bit, awake }).collect();
@@ -150,6 +168,12 @@ impl Groups {
             groups.list[place].tasks.push(task);
         }
         groups.find_users();
+        groups.choose_premise(profile);
+        for output in pins.outputs() {
+            let (words, memories) = reads(&netlist.graph, vec![netlist.outputs[output.0].value]);
+            words.into_iter().for_each(|word| groups.words[word].wakes |= HARNESS_BIT);
+            memories.into_iter().for_each(|memory| groups.memories[memory].wakes |= HARNESS_BIT);
+        }
         groups
     }
 
@@ -175,7 +199,7 @@ impl Groups {
                 }
             }
         }
-        Groups { list: Vec::new(), words, memories }
+        Groups { list: Vec::new(), words, memories, premise: Vec::new() }
     }
 
     /// For each node, the clocks on which not even lazy evaluation avoids all that is volatile.
@@ -202,6 +226,32 @@ impl Groups {
             table.push(clocks);
         }
         table
+    }
+
+    fn choose_premise(&mut self, profile: &Profile) {
+        let hot = self.list.iter().filter(|group| group.bit == 0).flat_map(|group| &group.tasks);
+        let mut words =
+            Vec::from_iter(hot.flat_map(|task| &task.words).copied().collect::<BTreeSet<_>>());
+        words.sort_by_cached_key(|&word| std::cmp::Reverse(profile.usual[word].1.count()));
+        let mut holds = profile.all.clone();
+        for word in words {
+            let (value, usual) = &profile.usual[word];
+            let both = holds.within(usual, true);
+            if !self.words[word].volatile && profile.rate(&both) >= 1.0 - EXCEPTIONS {
+                holds = both;
+                self.premise.push((word, *value));
+                self.words[word].wakes |= PREMISE_BIT;
+            }
+        }
+    }
+
+    /// Whether any change of `node` sets the wake bits of the words that it depends on.
+    pub fn is_announced(&self, graph: &Graph, node: Node) -> bool {
+        let (words, memories) = reads(graph, vec![node]);
+        let usages = words.iter().map(|&word| self.words[word]);
+        !usages
+            .chain(memories.iter().map(|&memory| self.memories[memory]))
+            .any(|usage| usage.volatile)
     }
 
     fn find_users(&mut self) {

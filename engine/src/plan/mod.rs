@@ -13,7 +13,7 @@ mod writer;
 use std::ops::Range;
 
 use code::{Block, Expression, Operand, Statement};
-use groups::Groups;
+use groups::{Groups, HARNESS_BIT, PREMISE_BIT};
 use writer::Writer;
 
 use crate::{
@@ -26,6 +26,8 @@ use crate::{
 
 /// The chance given to what nearly always happens.
 const LIKELY: f32 = 0.99;
+/// And to what happens too often to be put out of the way.
+const SOMETIMES: f32 = 0.1;
 /// A run of groups that is awake more often than this gains nothing from a test of its own.
 const WORTH_SKIPPING: f32 = 0.5;
 
@@ -81,26 +83,69 @@ impl Writer<'_> {
             self.phase(|writer| writer.feed(netlist, stream));
         }
         let awake = self.define(Expression::TakeWoken);
-        let hot = self.groups.list.len() - 1;
-        self.run_awake(awake, 0..hot);
-        self.run_group(hot);
+        let (hot, exception) = (self.groups.list.len() - 1, self.layout.exception(self.domain));
+        if self.groups.premise.is_empty() {
+            self.run_awake(awake, 0..hot);
+            self.run_group(hot);
+        } else {
+            let doubted = self.immediate(Operator::And, awake, PREMISE_BIT);
+            self.when(doubted, 1.0 - LIKELY, |writer| writer.check_premise(exception));
+            self.run_awake(awake, 0..hot);
+            let exception = self.define(Expression::Load(exception));
+            self.phase(|writer| writer.run_hot(hot, exception));
+        }
 
         let clocks = self.define(Expression::Load(Slot::CLOCKS));
         let clocks = self.immediate(Operator::Subtract, clocks, 1);
         self.emit(Statement::Store(Slot::CLOCKS, clocks));
         let finished = self.immediate(Operator::Equal, clocks, 0);
         self.emit(Statement::BreakIf(finished));
-        for &output in &pins.watched {
-            let value = netlist.outputs[output.0].value;
-            if self.graph.value(value).is_none() {
-                let (now, before) =
-                    (self.value(value), self.define(Expression::Load(self.layout.output(output))));
-                let same = self.binary(Operator::Equal, now, before);
-                let changed = self.immediate(Operator::Xor, same, 1);
-                self.emit(Statement::BreakIf(changed));
-            }
+        let (announced, others): (Vec<_>, Vec<_>) = pins.outputs().partition(|output| {
+            self.groups.is_announced(self.graph, netlist.outputs[output.0].value)
+        });
+        others.into_iter().for_each(|output| self.follow(netlist, pins, output));
+        // An input's change is among the bits that began this clock, and a register's among the next.
+        let woken = self.define(Expression::Woken);
+        let woken = self.binary(Operator::Or, woken, awake);
+        let changed = self.immediate(Operator::And, woken, HARNESS_BIT);
+        self.when(changed, SOMETIMES, |writer| {
+            announced.iter().for_each(|&output| writer.follow(netlist, pins, output))
+        });
+    }
+
+    /// Ends the run if `output` is watched and has changed; otherwise keeps it up to date.
+    fn follow(&mut self, netlist: &Netlist, pins: &Pins, output: OutputId) {
+        if !pins.watched.contains(&output) {
+            return self.publish(netlist, output);
         }
-        pins.stream.iter().for_each(|stream| self.publish(netlist, stream.ready));
+        let now = self.value(netlist.outputs[output.0].value);
+        let before = self.define(Expression::Load(self.layout.output(output)));
+        let changed = self.binary(Operator::Xor, now, before);
+        self.emit(Statement::BreakIf(changed));
+    }
+
+    fn check_premise(&mut self, exception: Slot) {
+        let mut differences = Operand::Constant(0);
+        for &(word, usual) in &self.groups.premise {
+            let value = self.define(Expression::Load(Slot::of(word)));
+            let difference = self.immediate(Operator::Xor, value, usual);
+            differences = self.binary(Operator::Or, differences, difference);
+        }
+        self.emit(Statement::Store(exception, differences));
+    }
+
+    /// Runs the hot group in the code that is made for the premise, or in plain code.
+    fn run_hot(&mut self, hot: usize, exception: Operand) {
+        self.branch(exception, 1.0 - LIKELY, Some(&self.profile.none), |writer, failed| {
+            for &(word, usual) in writer.groups.premise.iter().filter(|_| !failed) {
+                writer
+                    .word_node(word)
+                    .into_iter()
+                    .for_each(|node| writer.facts.assume(node, usual));
+            }
+            writer.run_group(hot);
+            None
+        });
     }
 
     /// Offers the stream's next word, if there is a stream.

@@ -252,7 +252,7 @@ impl<'a> Writer<'a> {
         let same = self.binary(Operator::Equal, old, value);
         let differs = self.immediate(Operator::Xor, same, 1);
         let chance = self.runs().share(changed).unwrap_or(1.0);
-        if chance < SELDOM || matches!(differs, Operand::Constant(_)) {
+        if chance < SELDOM && self.may_branch() || matches!(differs, Operand::Constant(_)) {
             self.when(differs, chance, |writer| {
                 writer.store(word, value);
                 writer.wake(bits);

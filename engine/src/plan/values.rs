@@ -13,9 +13,9 @@ use crate::{
 };
 
 /// A test and a jump.
-const BRANCH: f32 = 2.0;
+const BRANCH: f32 = 3.5;
 /// A jump that the processor guessed wrongly.
-const SURPRISE: f32 = 50.0;
+const SURPRISE: f32 = 80.0;
 /// How often that is taken to happen where the profile never went.
 const UNKNOWN_SURPRISE: f32 = 0.04;
 /// A test and a conditional move.

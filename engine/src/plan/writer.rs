@@ -121,8 +121,9 @@ impl<'a> Writer<'a> {
         awake.filter(|awake| awake.count() > 0).unwrap_or_else(|| self.path().clone())
     }
 
+    /// Where the profile never went, the code is straight, which is short and quick to compile.
     pub fn may_branch(&self) -> bool {
-        self.temporaries < BUDGET * self.graph.ops.len()
+        self.path().count() > 0 && self.temporaries < BUDGET * self.graph.ops.len()
     }
 
     pub fn word_node(&self, word: Word) -> Option<Node> {
