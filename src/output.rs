@@ -20,6 +20,8 @@ use crate::{
 };
 
 const REFRESH: Duration = Duration::from_millis(250);
+/// Printed lines are held until there are this many bytes of them, or until the next tick.
+const HELD_BYTES: usize = 32 * 1024;
 
 /// What to do with messages.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -58,6 +60,9 @@ pub struct Output {
     live_table: bool,
     on_terminal: bool,
     refreshed: Instant,
+    /// Lines that are not written yet.
+    held: Vec<u8>,
+    has_written: bool,
     closed: bool,
     undecoded: u64,
 }
@@ -72,23 +77,40 @@ impl Output {
             live_table: args.traffic.table && io::stderr().is_terminal(),
             on_terminal: io::stdout().is_terminal(),
             refreshed: Instant::now(),
+            held: Vec::new(),
+            has_written: false,
             closed: false,
             undecoded: 0,
         })
     }
 
-    /// Prints a message, and passes it to the table and the feeds.
+    /// Passes a message to the table and the feeds, and prints it by the next [`Output::tick`].
     pub fn send(&mut self, line: &Line) -> Result<()> {
         let json = self.pass_on(line);
         // Lines would scroll the table away.
         if self.closed || (self.live_table && self.on_terminal) {
             return Ok(());
         }
+        self.held.extend(json.unwrap_or_else(|| line.text(self.args.mlat)).bytes());
+        self.held.push(b'\n');
+        // The first line shows at once whether anything reads them.
+        if self.on_terminal || !self.has_written || self.held.len() >= HELD_BYTES {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if self.held.is_empty() {
+            return Ok(());
+        }
         if self.on_terminal {
             status("");
         }
-        let text = json.unwrap_or_else(|| line.text(self.args.mlat)) + "\n";
-        match io::stdout().write_all(text.as_bytes()) {
+        let outcome = io::stdout().write_all(&self.held);
+        self.held.clear();
+        self.has_written = true;
+        match outcome {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.closed = true,
             outcome => outcome.context("writing to standard output")?,
         }
@@ -111,8 +133,10 @@ impl Output {
         self.feeds.set_ownship(ownship);
     }
 
-    /// Keeps the table fresh. Call it several times a second.
+    /// Writes the lines that are held, and keeps the table fresh. Call it whenever no further
+    /// message is ready, and several times a second. A call after each of many messages is slow.
     pub fn tick(&mut self) -> Result<()> {
+        self.flush()?;
         if self.refreshed.elapsed() >= REFRESH {
             self.refreshed = Instant::now();
             self.tracker.expire(self.refreshed);
@@ -139,7 +163,10 @@ impl Output {
     }
 
     /// Shows the table once more, lets the feeds deliver what they hold, and reports on them.
-    pub fn finish(self) {
+    pub fn finish(mut self) {
+        if let Err(error) = self.flush() {
+            notice(format_args!("aerogate: {error:#}"));
+        }
         if self.live_table {
             self.draw_table();
         } else if self.args.traffic.table {
