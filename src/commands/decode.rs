@@ -43,7 +43,14 @@ pub fn run(args: Args) -> Result<()> {
     thread::spawn(move || reader.try_for_each(|line| sender.send(line).ok()));
     let (mut messages, mut refused) = (0, 0);
     while !interrupt::requested() && !output.is_closed() {
-        match lines.recv_timeout(PATIENCE) {
+        let next = match lines.try_recv() {
+            Ok(line) => Ok(line),
+            Err(_) => {
+                output.tick()?;
+                lines.recv_timeout(PATIENCE)
+            }
+        };
+        match next {
             Ok(Ok(line)) => {
                 messages += 1;
                 output.send(&line)?;
@@ -57,7 +64,9 @@ pub fn run(args: Args) -> Result<()> {
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
-        output.tick()?;
+        if (messages + refused) % QUEUED_LINES as u64 == 0 {
+            output.tick()?;
+        }
     }
     output.finish();
     notice(counted(messages, "message"));
