@@ -3,6 +3,7 @@
 mod board;
 mod fit;
 mod flow;
+mod launch;
 pub mod tools;
 mod top;
 

@@ -14,6 +14,9 @@ use std::{
     process::{Command, Stdio},
 };
 
+use crate::launch::{NEUTRAL_FOLDER, pinned};
+pub use crate::launch::{program, python};
+
 const CACHE_SETTING: &str = "AEROGATE_CACHE";
 const SOURCE_SETTING: &str = "AEROGATE_TOOLS";
 /// Lines from the end of a log that an error quotes.
@@ -88,7 +91,9 @@ impl ToolError {
 /// The folder of installed tools and compiled models. Deleting it loses nothing but time.
 pub fn cache_dir() -> Result<PathBuf, ToolError> {
     let chosen = env::var_os(CACHE_SETTING).filter(|path| !path.is_empty()).map(PathBuf::from);
-    let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("aerogate"))).ok_or_else(|| {
+    // A relative home would put the tools under the working folder.
+    let usual = dirs::cache_dir().filter(|folder| folder.is_absolute());
+    let path = chosen.or_else(|| Some(usual?.join("aerogate"))).ok_or_else(|| {
         ToolError::Setting(format!("there is no home folder; set {CACHE_SETTING} to a folder"))
     })?;
     std::path::absolute(&path).map_err(ToolError::at(&path))
@@ -206,8 +211,9 @@ impl Tool {
     /// The pinned yosys and nextpnr see only relative paths reliably, so set a working folder.
     pub fn command(self) -> Result<Command, ToolError> {
         let Some((package, version)) = self.package()? else {
-            let compiler = env::var_os("CXX").filter(|_| self == Tool::Compiler);
-            return Ok(Command::new(compiler.unwrap_or(self.name().into())));
+            let compiler =
+                env::var_os("CXX").filter(|name| self == Tool::Compiler && !name.is_empty());
+            return Ok(program(compiler.unwrap_or(self.name().into())));
         };
         let home = cached(&format!("tools/{package}-{version}"), |home| {
             eprintln!("aerogate: first use: installing {package} {version} in {}", home.display());
@@ -230,7 +236,9 @@ impl Tool {
 
     /// The first line that it prints about itself.
     pub fn version(self) -> Result<String, ToolError> {
-        let output = self.command()?.arg(self.version_flag()).stdin(Stdio::null()).output();
+        let mut command = self.command()?;
+        command.current_dir(NEUTRAL_FOLDER).arg(self.version_flag());
+        let output = command.stdin(Stdio::null()).output();
         let remedy = self.remedy()?;
         let output =
             output.map_err(|cause| ToolError::Missing { name: self.to_string(), cause, remedy })?;
@@ -260,7 +268,7 @@ impl Tool {
 
     fn installed_in(self, home: &Path) -> Result<Command, ToolError> {
         if self != Tool::Verilator {
-            let mut command = Command::new(home.join(format!("bin/yowasp-{self}")));
+            let mut command = pinned(home.join(format!("bin/yowasp-{self}")));
             command.env("YOWASP_CACHE_DIR", cache_dir()?.join("yowasp"));
             return Ok(command);
         }
@@ -269,7 +277,7 @@ impl Tool {
         let mut pythons = fs::read_dir(&lib).map_err(ToolError::at(&lib))?.flatten();
         let python = pythons.next().map_or(lib, |entry| entry.path());
         let root = python.join("site-packages/verilator");
-        let mut command = Command::new(root.join("bin/verilator_bin"));
+        let mut command = pinned(root.join("bin/verilator_bin"));
         command.env("VERILATOR_ROOT", root);
         Ok(command)
     }
@@ -280,17 +288,17 @@ impl Tool {
              a connection to PyPI. Or install {self} yourself and set {SOURCE_SETTING}=path."
         );
         let log = home.join("install.log");
-        let mut venv = Command::new("python3");
+        let mut venv = python("python3");
         venv.args(["-m", "venv"]).arg(home);
         run_logged(venv, "python3 -m venv", &log, remedy.clone())?;
-        let mut pip = Command::new(home.join("bin/python"));
+        let mut pip = python(home.join("bin/python"));
         pip.args(["-m", "pip", "install", "--only-binary=:all:", requirement]);
         run_logged(pip, "pip", &log, remedy.clone())?;
         // The first start compiles WebAssembly into a cache that two starts at once would damage.
         for tool in Tool::ALL {
             if tool.package()? == self.package()? {
                 let mut first = tool.installed_in(home)?;
-                first.arg(tool.version_flag());
+                first.current_dir(home).arg(tool.version_flag());
                 match run_logged(first, tool.name(), &log, remedy.clone()) {
                     // It has no way to describe itself and succeed.
                     Err(ToolError::Failed { .. }) if tool == Tool::Icepack => {}

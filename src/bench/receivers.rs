@@ -2,7 +2,7 @@
 
 use std::{
     path::Path,
-    process::{Command, Stdio},
+    process::Stdio,
     time::{Duration, Instant},
 };
 
@@ -74,7 +74,7 @@ fn receive(scene: &Saved, peer: Option<&String>) -> Result<(Vec<Reception>, Dura
         .replace("{link}", scene.link.name())
         .replace("{format}", "cu8")
         .replace("{rate}", &scene.rate_hz.to_string());
-    let (mut command, began) = (Command::new("sh"), Instant::now());
+    let (mut command, began) = (aerogate_bsp::tools::program("sh"), Instant::now());
     command.args(["-c", &line]).env("AEROGATE_SCENE", &scene.path).stdin(Stdio::null());
     let output = command.output().with_context(|| format!("cannot run `{peer}`"))?;
     let errors = String::from_utf8_lossy(&output.stderr);

@@ -3,7 +3,6 @@
 use std::{
     env,
     path::{Path, PathBuf},
-    process::Command,
     thread,
     time::{Duration, Instant},
 };
@@ -93,7 +92,7 @@ fn check_tools(install: bool, chart: &mut Chart) -> Result<()> {
         chart.note(Finding::new(verdict, tool.name(), text));
     }
     if needs_python {
-        let ran = Command::new("python3").args(["-c", "import venv, ensurepip"]).output();
+        let ran = tools::python("python3").args(["-c", "import venv, ensurepip"]).output();
         chart.note(if ran.is_ok_and(|output| output.status.success()) {
             Finding::new(Verdict::Good, "python3", "can install the tools")
         } else {
@@ -101,7 +100,8 @@ fn check_tools(install: bool, chart: &mut Chart) -> Result<()> {
             Finding::new(Verdict::Fault, "python3", format!("cannot install the tools; {remedy}"))
         });
     }
-    let folders: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+    let path = env::var_os("PATH").unwrap_or_default();
+    let folders: Vec<_> = env::split_paths(&path).filter(|folder| folder.is_absolute()).collect();
     for (program, source) in [BoardKind::Cu, BoardKind::Ulx3s(Default::default())].map(programmer) {
         chart.note(match folders.iter().map(|folder| folder.join(program)).find(|p| p.is_file()) {
             Some(path) => Finding::new(Verdict::Good, program, path.display()),

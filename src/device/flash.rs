@@ -3,10 +3,10 @@
 use std::{
     fs, io,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::Stdio,
 };
 
-use aerogate_bsp::BoardKind;
+use aerogate_bsp::{BoardKind, tools};
 use anyhow::{Context, Result, bail, ensure};
 
 const ICE40_PREAMBLE: &[u8] = &[0x7e, 0xaa, 0x99, 0x7e];
@@ -82,7 +82,8 @@ impl Bitstream {
             (_, false) => &[],
             (_, true) => bail!("the Cu loads only from its flash; leave out --volatile"),
         };
-        let ran = Command::new(program).args(options).arg(&self.path).stdin(Stdio::null()).output();
+        let ran =
+            tools::program(program).args(options).arg(&self.path).stdin(Stdio::null()).output();
         let output = match ran {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 bail!("{program} is not on PATH; it comes with {source}")
