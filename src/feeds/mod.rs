@@ -90,12 +90,21 @@ impl Protocol {
         }
     }
 
+    /// What each client gets first.
+    fn greeting(self) -> &'static [u8] {
+        // `fecfix` tells faup978 that errors located in a code's padding count as failures.
+        const RAW978: &str =
+            concat!("!fecfix=1;program=aerogate;version=", env!("CARGO_PKG_VERSION"), ";\n");
+        if self == Protocol::Raw978 { RAW978.as_bytes() } else { &[] }
+    }
+
     fn keep_alive(self) -> &'static [u8] {
         match self {
             Protocol::Beast => beast::KEEP_ALIVE,
             Protocol::Avr | Protocol::AvrMlat => b"*0000;\n",
             Protocol::Sbs => b"\r\n",
-            Protocol::Raw978 => b"\n",
+            // dump978's reader hangs up on an empty line.
+            Protocol::Raw978 => b"!keepalive=1;\n",
         }
     }
 

@@ -195,7 +195,13 @@ impl Hub {
             }
             if self.clients.len() == MAX_CLIENTS {
                 self.counts.refused += 1;
-            } else if let Ok(client) = Client::new(stream) {
+                if self.counts.refused == 1 {
+                    let feed = self.protocol;
+                    notice(format_args!(
+                        "{feed}: refusing clients over the limit of {MAX_CLIENTS}"
+                    ));
+                }
+            } else if let Ok(client) = Client::new(stream, self.protocol.greeting()) {
                 self.counts.clients += 1;
                 self.clients.push(client);
                 self.visited.store(true, Ordering::Relaxed);
@@ -260,11 +266,11 @@ struct Client {
 }
 
 impl Client {
-    fn new(stream: TcpStream) -> io::Result<Client> {
+    fn new(stream: TcpStream, greeting: &[u8]) -> io::Result<Client> {
         stream.set_nonblocking(true)?;
         stream.set_nodelay(true)?;
         SockRef::from(&stream).set_send_buffer_size(SOCKET_BYTES)?;
-        let (queue, progressed) = (VecDeque::new(), Instant::now());
+        let (queue, progressed) = (greeting.iter().copied().collect(), Instant::now());
         Ok(Client { stream, queue, progressed, mode_ac: true, last_heard: [0; 2], said_all: false })
     }
 
@@ -302,7 +308,12 @@ impl Client {
 
 #[cfg(test)]
 mod tests {
+    use std::io::{BufRead, BufReader, Cursor};
+
+    use aerogate_wire::Link;
+
     use super::*;
+    use crate::lines::LineReader;
 
     const NEVER: Duration = Duration::from_secs(3600);
 
@@ -351,6 +362,20 @@ mod tests {
     fn a_quiet_feed_sends_keep_alives() {
         let server = serve(Protocol::Avr, Duration::from_millis(20));
         assert_eq!(take(&connect(&server), 14), b"*0000;\n*0000;\n");
+    }
+
+    #[test]
+    fn a_quiet_raw_feed_sends_only_metadata_and_reads_back() {
+        let mut server = serve(Protocol::Raw978, Duration::from_millis(20));
+        let mut client = BufReader::new(connect(&server));
+        let mut text = String::new();
+        (0..3).for_each(|_| assert!(client.read_line(&mut text).unwrap() > 2));
+        assert!(text.starts_with("!fecfix=1;program=aerogate;version="), "{text}");
+        assert!(text.lines().all(|line| line.starts_with('!') && line.ends_with(';')), "{text}");
+        server.send(format!("-{};\n", "00".repeat(18)).into(), false);
+        server.close();
+        let feed = LineReader::new(Cursor::new(text).chain(client), "feed".into(), Link::Uat);
+        assert_eq!(feed.map(|line| line.unwrap().payload).collect::<Vec<_>>(), [[0; 18]]);
     }
 
     #[test]

@@ -69,7 +69,8 @@ fn an_uplink_goes_out_as_a_raw_line_and_to_flight_apps() {
     let port = app.local_addr().unwrap().port();
     let line = format!("+{};rs=2;", "00".repeat(432));
     let received = serve(&format!("decode --link uat --raw978 0 --gdl90 {port} -"), 1, &line);
-    assert!(received[0].trim_ascii().starts_with(format!("{line}t=1").as_bytes()));
+    let text = String::from_utf8_lossy(&received[0]);
+    assert!(text.starts_with("!fecfix=1;") && text.contains(&format!("\n{line}t=1")), "{text}");
     assert!(datagram(&app, 7)[2..].starts_with(&[&[0xff; 3][..], &[0; 432]].concat()));
 }
 

@@ -108,9 +108,9 @@ fn a_stalled_pipe_delivers_what_it_has_and_ctrl_c_gives_the_summary() {
     stdin.write_all(&[128; 1000]).unwrap();
     let client = TcpStream::connect(announced(child.stderr.as_mut().unwrap())).unwrap();
     stdin.write_all(&[scene.cu8(), vec![128; 4000]].concat()).unwrap();
-    // The client gives up after three keep-alives.
-    let lines = BufReader::new(client).lines().take(scene.sent.len() + 3).map(Result::unwrap);
-    let last = lines.filter(|line| !line.is_empty()).nth(scene.sent.len() - 1).unwrap();
+    // The client gives up after the opening line and three keep-alives.
+    let lines = BufReader::new(client).lines().take(scene.sent.len() + 4).map(Result::unwrap);
+    let last = lines.filter(|line| !line.starts_with('!')).nth(scene.sent.len() - 1).unwrap();
     assert!(last.contains(&scene.sent[7].0));
     signal::kill(Pid::from_raw(child.id() as i32), signal::SIGINT).unwrap();
     let run = finish(child, b"");
