@@ -99,6 +99,9 @@ pub fn run(args: Args) -> Result<()> {
         seed: args.seed.unwrap_or_else(rand::random),
     };
     let logic = logic(&args.uat, &args.vdl4, &common)?;
+    if args.transmit {
+        args.radio.check_transmit(args.link)?;
+    }
     ensure!(
         !args.transmit || args.navigation.has_source() || args.uat.has_host(),
         "a station needs --position, --nmea or --demo to transmit"

@@ -105,6 +105,7 @@ fn bursts(plan: &[Planned]) -> String {
 
 pub fn run(args: Args) -> Result<()> {
     ensure!(args.link != Link::Modes, Invalid::ReceiveOnly(args.link));
+    args.radio.check_transmit(args.link)?;
     match &args.device {
         Some(port) => args.radiate(port),
         None => args.record(args.out.as_ref().context("give --out or --device")?),

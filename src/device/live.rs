@@ -106,7 +106,7 @@ impl Device {
     pub fn start_transmitter(&mut self) -> Result<()> {
         let connection = self.connection.as_mut().context("the board is not connected")?;
         ensure!(connection.board.identity().transmitter, Error::NoTransmitter);
-        Ok(self.setup.radio.transmit(&mut connection.board, &self.setup.transmit)?)
+        Ok(connection.board.start_transmitter(&mut *self.setup.radio, &self.setup.transmit)?)
     }
 
     /// The next event, if one comes within about 20 ms. Checking on the board can take longer.

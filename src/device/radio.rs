@@ -1,6 +1,6 @@
 //! The radio's options on the command line.
 
-use aerogate_driver::radio::{Lms6002d, Radio, Tuning, Unmanaged};
+use aerogate_driver::radio::{Lms6002d, Radio, Tuning, Unmanaged, check_transmit_band};
 use aerogate_wire::{
     Link,
     radio::{BusClock, Select, Source},
@@ -16,6 +16,9 @@ use crate::{
 const USUAL_GAIN_DB: f64 = 46.0;
 /// The experimental channel of the 1997 prototype.
 const UAT97_HZ: f64 = 966e6;
+/// What the radio's filter passes on every link but Mode S, which holds a UAT signal.
+const USUAL_BANDWIDTH_HZ: f64 = 1.5e6;
+const VDL4_CHANNEL_HZ: f64 = 25e3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum RadioKind {
@@ -65,6 +68,25 @@ pub struct Setup {
 }
 
 impl RadioArgs {
+    /// Fails if sending `link` would reach into a protected band. It needs no board.
+    pub fn check_transmit(&self, link: Link) -> Result<()> {
+        let Tuning { frequency_hz, bandwidth_hz, .. } = self.transmit_tuning(link);
+        Ok(check_transmit_band(frequency_hz, bandwidth_hz)?)
+    }
+
+    fn frequency_hz(&self, link: Link) -> f64 {
+        self.frequency.or(channel_hz(link)).unwrap_or(UAT97_HZ)
+    }
+
+    fn transmit_tuning(&self, link: Link) -> Tuning {
+        let least_hz = if link == Link::Vdl4 { VDL4_CHANNEL_HZ } else { USUAL_BANDWIDTH_HZ };
+        Tuning {
+            frequency_hz: self.frequency_hz(link),
+            bandwidth_hz: self.bandwidth.map_or(least_hz, |asked| asked.max(least_hz)),
+            gain_db: self.tx_gain.unwrap_or(0.0),
+        }
+    }
+
     /// Fails if the radio cannot do this for `link`.
     pub fn setup(&self, link: Link) -> Result<Setup> {
         let usual = if link == Link::Vdl4 { RadioKind::Bus } else { RadioKind::Lms6002d };
@@ -88,12 +110,16 @@ impl RadioArgs {
             );
         }
         let receive = Tuning {
-            frequency_hz: self.frequency.or(channel_hz(link)).unwrap_or(UAT97_HZ),
-            bandwidth_hz: self.bandwidth.unwrap_or(if link == Link::Modes { 5e6 } else { 1.5e6 }),
+            frequency_hz: self.frequency_hz(link),
+            bandwidth_hz: self.bandwidth.unwrap_or(if link == Link::Modes {
+                5e6
+            } else {
+                USUAL_BANDWIDTH_HZ
+            }),
             gain_db: self.gain.unwrap_or(USUAL_GAIN_DB),
         };
         radio.check(&receive)?;
-        let transmit = Tuning { gain_db: self.tx_gain.unwrap_or(0.0), ..receive };
+        let transmit = self.transmit_tuning(link);
         let summary = if kind == RadioKind::Lms6002d {
             format!(
                 "LMS6002D calibrated, at {} MHz with {} dB",

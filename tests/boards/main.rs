@@ -6,3 +6,4 @@ mod cable;
 mod doctor;
 mod faults;
 mod flash;
+mod guards;

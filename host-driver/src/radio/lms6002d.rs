@@ -3,7 +3,7 @@
 
 use aerogate_wire::radio::{BusClock, Select, Source};
 
-use super::{Radio, RadioError, Spi, Tuning, within};
+use super::{Radio, RadioError, Spi, Tuning, check_transmit_band, within};
 
 /// Register blocks; the low four bits of an address pick a register within one.
 const TOP: u8 = 0x00;
@@ -168,10 +168,12 @@ impl Radio for Lms6002d {
 
     fn transmit(&mut self, spi: &mut dyn Spi, tuning: &Tuning) -> Result<(), RadioError> {
         const VGA1_RANGE_DB: u8 = 31;
+        check_transmit_band(tuning.frequency_hz, tuning.bandwidth_hz)?;
         within("frequency", tuning.frequency_hz / 1e6, 300.0..=2800.0, "MHz")?;
         within("transmit gain", tuning.gain_db, 0.0..=56.0, "dB")?;
         let chip = &mut Chip(spi);
-        chip.write(ENABLES, DUPLEX)?;
+        // The synthesiser sweeps while it is tuned.
+        chip.write_all(&[(TX_AMPLIFIERS, AMPLIFIERS_OFF), (ENABLES, DUPLEX)])?;
         self.tune(chip, TX_PLL, tuning.frequency_hz)?;
         let gain = tuning.gain_db.round() as u8;
         chip.write_all(&[

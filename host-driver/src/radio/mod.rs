@@ -11,6 +11,7 @@
 //! }
 //! ```
 
+mod bands;
 mod lms6002d;
 mod meters;
 mod replay;
@@ -21,6 +22,7 @@ use std::{
 };
 
 use aerogate_wire::radio::{self, Control, Select, Source};
+pub use bands::check_transmit_band;
 pub use lms6002d::Lms6002d;
 pub use meters::{Levels, LostSamples, MeterWindow, Meters};
 pub use replay::Replay;
@@ -45,6 +47,21 @@ pub enum RadioError {
         range: RangeInclusive<f64>,
         /// The unit of both.
         unit: &'static str,
+    },
+    /// The signal would reach into a protected band.
+    #[error(
+        "transmitting at {} MHz is forbidden: the signal would reach into {} to {} MHz, which is \
+         kept for {service}",
+        .frequency_hz / 1e6, .band_mhz.start(), .band_mhz.end()
+    )]
+    #[non_exhaustive]
+    Forbidden {
+        /// What was asked.
+        frequency_hz: f64,
+        /// What the band carries.
+        service: &'static str,
+        /// The band.
+        band_mhz: RangeInclusive<f64>,
     },
     /// The chip does not answer as itself.
     #[error(
@@ -139,6 +156,8 @@ pub trait Radio {
     fn receive(&mut self, spi: &mut dyn Spi, tuning: &Tuning) -> Result<(), RadioError>;
 
     /// Powers its transmitter too, with the bandwidth that [`Self::receive`] set.
+    ///
+    /// It refuses what [`check_transmit_band`] does.
     fn transmit(&mut self, spi: &mut dyn Spi, tuning: &Tuning) -> Result<(), RadioError>;
 }
 
@@ -159,8 +178,8 @@ impl Radio for Unmanaged {
         Ok(())
     }
 
-    fn transmit(&mut self, _: &mut dyn Spi, _: &Tuning) -> Result<(), RadioError> {
-        Ok(())
+    fn transmit(&mut self, _: &mut dyn Spi, tuning: &Tuning) -> Result<(), RadioError> {
+        check_transmit_band(tuning.frequency_hz, tuning.bandwidth_hz)
     }
 }
 
@@ -199,5 +218,16 @@ impl<T: Read + Write> Board<T> {
         let control = Control { source, select, radio_runs: true };
         self.set_control(control)?;
         Ok(control)
+    }
+
+    /// Powers the transmitter of a started `radio`, whatever its driver, unless that would reach
+    /// into a protected band. It does not arm.
+    pub fn start_transmitter(
+        &mut self,
+        radio: &mut dyn Radio,
+        tuning: &Tuning,
+    ) -> Result<(), RadioError> {
+        check_transmit_band(tuning.frequency_hz, tuning.bandwidth_hz)?;
+        radio.transmit(self, tuning)
     }
 }
