@@ -5,7 +5,10 @@ use std::{
     io::{self, ErrorKind, Read},
 };
 
-use aerogate_wire::{Report, frame::Decoder};
+use aerogate_wire::{
+    Report,
+    frame::{self, Decoder},
+};
 
 const READ_BYTES: usize = 4096;
 
@@ -34,6 +37,7 @@ impl Line {
         };
         // A damaged frame shows as a gap in the sequence, so it is not counted here as well.
         for content in bytes[..count].iter().filter_map(|&byte| self.decoder.push(byte)?.ok()) {
+            let content = realigned(content, self.expected);
             let Some((report, &sequence)) = content.split_last_chunk() else { continue };
             let sequence = u16::from_be_bytes(sequence);
             self.lost += u64::from(sequence.wrapping_sub(self.expected.unwrap_or(sequence)));
@@ -44,5 +48,26 @@ impl Line {
             }
         }
         Ok(count)
+    }
+}
+
+/// The checksum cannot see a zero gained or lost before the closing flag, and a break on the line
+/// reads as a zero. The content is then a byte too long or short, which its sequence number shows.
+fn realigned(content: Vec<u8>, expected: Option<u16>) -> Vec<u8> {
+    let Some(sequence) = expected.map(u16::to_be_bytes).filter(|s| !content.ends_with(s)) else {
+        return content;
+    };
+    let differ_by_a_zero = |short: &[u8], long: &[u8]| {
+        let mut line = frame::encode(short);
+        line.insert(line.len() - 1, 0);
+        line == frame::encode(long)
+    };
+    let (shorter, longer) = (&content[..content.len() - 1], [&content, &sequence[1..]].concat());
+    if shorter.ends_with(&sequence) && differ_by_a_zero(shorter, &content) {
+        shorter.to_vec()
+    } else if longer.ends_with(&sequence) && differ_by_a_zero(&content, &longer) {
+        longer
+    } else {
+        content
     }
 }

@@ -97,6 +97,13 @@ mod tests {
     }
 
     #[test]
+    fn a_frame_without_end_is_not_kept() {
+        let mut decoder = Decoder::default();
+        assert!((0..100 * MAX_CONTENT).all(|_| decoder.push(0x55).is_none()));
+        assert!(decoder.bytes.len() <= Decoder::LONGEST + 1);
+    }
+
+    #[test]
     fn no_single_bit_error_passes() {
         let line = encode(&[1, FLAG, ESCAPE, 0]);
         for bit in 0..8 * line.len() {

@@ -1,9 +1,9 @@
 //! Seeded random and mutated input: nothing panics, and what is accepted makes sense.
 
 use aerogate_datalink::{
-    Position,
+    Address, Position,
     nmea::{GpsStatus, Navigator, Sentence},
-    uat::{Adsb, Payload, Waveform},
+    uat::{Adsb, CallSign, Payload, Waveform},
 };
 use aerogate_wire::MessageKind::*;
 use rand::{Rng, SeedableRng, seq::SliceRandom};
@@ -107,4 +107,31 @@ fn mutated_nmea_never_gives_an_impossible_report() {
         }
     }
     assert!(reports > 1000);
+}
+
+#[test]
+fn a_mutated_option_is_refused_or_in_range() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(4);
+    let odd = ["", "-", "+", ",", ".", "9", "e99", "NaN", "inf", "é", " ", "\0", "a"];
+    let mut accepted = [0; 3];
+    for _ in 0..10_000 {
+        let sound = ["52.3,-4.7", "a1b2c3", "N123AB"].choose(rng).unwrap();
+        let mut pieces: Vec<&str> = sound.split_inclusive(|_| true).collect();
+        for _ in 0..rng.gen_range(1..3) {
+            *pieces.choose_mut(rng).unwrap() = odd.choose(rng).unwrap();
+        }
+        let text = pieces.concat();
+        let checks = [
+            text.parse().ok().map(on_earth),
+            text.parse::<Address>()
+                .ok()
+                .map(|address| address.to_string().eq_ignore_ascii_case(&text)),
+            text.parse::<CallSign>().ok().map(|_| text.is_ascii() && text.trim().len() <= 8),
+        ];
+        for (count, check) in accepted.iter_mut().zip(checks) {
+            assert_ne!(check, Some(false), "{text:?}");
+            *count += u32::from(check.is_some());
+        }
+    }
+    assert!(accepted.iter().all(|&count| count > 100), "{accepted:?}");
 }
