@@ -1,8 +1,6 @@
 //! Beast binary frames.
 
-use crate::lines::Line;
-
-const ESCAPE: u8 = 0x1a;
+use crate::lines::{Line, beast::ESCAPE};
 
 /// A Mode A/C frame of zeros.
 pub(super) const KEEP_ALIVE: &[u8] = b"\x1a1\0\0\0\0\0\0\0\0\0";

@@ -1,16 +1,31 @@
 //! Messages as lines of text: what `rx` prints, and `tx` and `decode` read.
 
-mod parse;
+pub mod beast;
+mod choice;
+mod clock;
+mod container;
+mod fields;
+mod heading;
+mod log;
+mod message;
 mod reader;
+mod split;
+mod stamp;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod text;
+mod tidy;
 
 use std::{fmt, path::Path};
 
 use aerogate_wire::{Link, Message, MessageKind};
+pub use clock::TimeArgs;
+pub use container::{Stream, open_text, read_some};
+pub use heading::is_title;
 pub use reader::LineReader;
+pub use split::Splitter;
 pub use text::Utf8Reader;
+pub use tidy::{is_filler, tidy};
 
 /// The clock of multilateration timestamps.
 const TICKS_HZ: f64 = 12e6;

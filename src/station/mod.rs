@@ -6,6 +6,7 @@
 mod host_port;
 mod navigation;
 mod nmea_source;
+mod nmea_text;
 #[cfg(test)]
 mod pair_tests;
 mod runner;

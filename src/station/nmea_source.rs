@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader, Read},
+    io,
     iter::Peekable,
     net::{TcpStream, ToSocketAddrs},
     os::unix::fs::FileTypeExt,
@@ -11,16 +11,15 @@ use std::{
     time::Duration,
 };
 
-use aerogate_datalink::{
-    UtcSecond,
-    nmea::{Navigator, NmeaError, Sentence},
-};
+use aerogate_datalink::{UtcSecond, nmea::Navigator};
 use anyhow::{Context, Result, ensure};
 
-use crate::notice::{counted, notice};
+use super::nmea_text::{Item, Items, Origin};
+use crate::{
+    lines::{Stream, open_text},
+    notice::{counted, notice},
+};
 
-/// Twice the longest sentence that receivers send. A longer line is read as several bad ones.
-const LONGEST_LINE: u64 = 256;
 /// Sentences that may wait for the next second.
 const BACKLOG: usize = 4096;
 /// A live source that says nothing for this long is opened again.
@@ -29,25 +28,23 @@ const RETRY: Duration = Duration::from_secs(1);
 /// A file's time that is further ahead than this is a break in the recording, and is jumped to.
 const LONGEST_GAP_SECONDS: u32 = 60;
 
-type Parsed = Result<Sentence, NmeaError>;
-type Stream = Box<dyn Read + Send>;
-
 enum Sentences {
-    Replay(Peekable<Box<dyn Iterator<Item = Parsed>>>),
-    Live(Receiver<Parsed>),
+    Replay(Box<Peekable<Items>>),
+    Live(Receiver<Item>),
 }
 
 pub struct NmeaSource {
     sentences: Sentences,
     good: u64,
     bad: u64,
+    titles: u64,
 }
 
 impl NmeaSource {
     pub fn open(name: &str, baud: u32) -> Result<NmeaSource> {
         let sentences =
             open(name, baud).with_context(|| format!("cannot read NMEA from {name}"))?;
-        Ok(NmeaSource { sentences, good: 0, bad: 0 })
+        Ok(NmeaSource { sentences, good: 0, bad: 0, titles: 0 })
     }
 
     /// Gives `navigator` what is known as a second begins, and names that second if it can.
@@ -57,8 +54,10 @@ impl NmeaSource {
         navigator: &mut Navigator,
     ) -> Option<UtcSecond> {
         let mut stated = None;
-        loop {
+        for taken in 0.. {
             let parsed = match &mut self.sentences {
+                // A source that floods must not hold up the second.
+                Sentences::Live(_) if taken > BACKLOG => None,
                 Sentences::Live(sentences) => sentences.try_recv().ok(),
                 Sentences::Replay(sentences) => {
                     sentences.next_if(|next| match (time(next), stated) {
@@ -74,14 +73,15 @@ impl NmeaSource {
             let Some(parsed) = parsed else { break };
             stated = time(&parsed).or(stated);
             match parsed {
-                Ok(sentence) => {
+                Item::Sentence(sentence) => {
                     self.good += 1;
                     navigator.push(sentence);
                 }
-                Err(error) => {
+                Item::Title => self.titles += 1,
+                Item::Bad { line, fault } => {
                     self.bad += 1;
                     if self.bad == 1 {
-                        notice(format_args!("skipping NMEA line {}: {error}", self.good + 1));
+                        notice(format_args!("skipping NMEA line {line}: {fault}"));
                     }
                 }
             }
@@ -95,16 +95,20 @@ impl NmeaSource {
     }
 
     pub fn summary(&self) -> String {
-        format!(
+        // Without a sentence under them, they were no titles.
+        let titles = if self.good > 0 { self.titles } else { 0 };
+        let (good, bad) = (self.good, self.bad + self.titles - titles);
+        let read = format!(
             "NMEA: read {}, skipped {}",
-            counted(self.good, "sentence"),
-            counted(self.bad, "bad line")
-        )
+            counted(good, "sentence"),
+            counted(bad, "bad line")
+        );
+        if titles > 0 { format!("{read} and {}", counted(titles, "title")) } else { read }
     }
 }
 
-fn time(parsed: &Parsed) -> Option<UtcSecond> {
-    parsed.as_ref().ok().and_then(Sentence::utc)
+fn time(item: &Item) -> Option<UtcSecond> {
+    if let Item::Sentence(sentence) = item { sentence.utc() } else { None }
 }
 
 fn open(name: &str, baud: u32) -> Result<Sentences> {
@@ -133,9 +137,8 @@ fn open(name: &str, baud: u32) -> Result<Sentences> {
             Ok(Box::new(port))
         })
     } else if kind.is_file() {
-        let sentences: Box<dyn Iterator<Item = Parsed>> =
-            Box::new(sentences(Box::new(File::open(name)?)));
-        Ok(Sentences::Replay(sentences.peekable()))
+        let items = Items::new(open_text(Box::new(File::open(name)?))?, Origin::Saved);
+        Ok(Sentences::Replay(Box::new(items.peekable())))
     } else {
         follow(name, false, move || Ok(Box::new(File::open(&path)?)))
     }
@@ -150,7 +153,16 @@ fn follow(
     let (sender, receiver) = sync_channel(BACKLOG);
     let (name, mut stream) = (name.to_owned(), connect()?);
     thread::spawn(move || {
-        while sentences(stream).all(|parsed| sender.send(parsed).is_ok()) && reopen {
+        // A pipe may carry a saved file. A receiver sends ASCII, perhaps after noise that would
+        // pass for another encoding.
+        let origin = if reopen { Origin::Verbatim } else { Origin::Saved };
+        if origin == Origin::Saved {
+            stream = match open_text(stream) {
+                Ok(text) => text,
+                Err(error) => return notice(format_args!("cannot read NMEA from {name}: {error}")),
+            };
+        }
+        while Items::new(stream, origin).all(|parsed| sender.send(parsed).is_ok()) && reopen {
             notice(format_args!("NMEA from {name} has stopped; trying again"));
             stream = loop {
                 thread::sleep(RETRY);
@@ -161,17 +173,6 @@ fn follow(
         }
     });
     Ok(Sentences::Live(receiver))
-}
-
-/// The lines of `stream` that are not blank, until it ends or fails.
-fn sentences(stream: Stream) -> impl Iterator<Item = Parsed> {
-    let mut reader = BufReader::new(stream);
-    let lines = std::iter::from_fn(move || {
-        let mut line = Vec::new();
-        let length = reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).ok()?;
-        (length > 0).then(|| String::from_utf8_lossy(&line).into_owned())
-    });
-    lines.filter(|line| !line.trim().is_empty()).map(|line| line.parse())
 }
 
 #[cfg(test)]

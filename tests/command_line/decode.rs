@@ -1,4 +1,10 @@
-use std::fs;
+use std::{
+    fs,
+    io::{BufRead, BufReader, Write},
+    sync::mpsc,
+    thread,
+    time::Duration,
+};
 
 use aerogate_sim::shared_data;
 use serde_json::Value;
@@ -12,6 +18,32 @@ fn a_bad_line_fails_the_command_after_the_rest_is_decoded() {
     assert_eq!(run.json()[0]["callsign"], "KLM1023");
     run.assert_says("standard input, line 1: bad hex");
     run.assert_says("4840d6  KLM1023");
+}
+
+#[test]
+fn a_spreadsheets_table_is_read_and_what_it_leaves_unsaid_is_told() {
+    let table =
+        b"sep=;\r\nRoof;;\r\nNo;Date;Message\r\n1234;01/02/2024 13:00:00,25;5D484FDEA248F5\r\n";
+    let unsure = run("decode --link modes -", table);
+    assert!(unsure.succeeded && unsure.json()[0].get("t").is_none());
+    unsure.assert_says("dates are ambiguous");
+    unsure.assert_says("skipped 2 lines");
+    let told = run("decode --link modes --dates day-first --zone +01:00 -", table).json();
+    assert_eq!((&told[0]["address"], &told[0]["t"]), (&"484fde".into(), &1_706_788_800.25.into()));
+}
+
+#[test]
+fn a_live_pipe_gets_each_answer_before_it_sends_more() {
+    let mut child = start("decode --link modes -");
+    let (mut stdin, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let (sender, answers) = mpsc::channel();
+    thread::spawn(move || BufReader::new(stdout).lines().try_for_each(|line| sender.send(line)));
+    for code in ["7500", "7600", "7700"] {
+        write!(stdin, "*{code};\n# a note\n").unwrap();
+        assert!(answers.recv_timeout(Duration::from_secs(60)).unwrap().unwrap().contains(code));
+    }
+    drop(stdin);
+    assert!(child.wait().unwrap().success());
 }
 
 #[test]
