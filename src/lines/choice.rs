@@ -36,8 +36,19 @@ pub(super) struct Candidate {
 pub(super) struct Layout {
     /// Its separator, and the cell of its message.
     cell: Option<(u8, usize)>,
-    /// It began with a row number or a date that could pass for a message.
-    numbered: bool,
+    opening: Opening,
+    /// Its message's place among its fields and its bytes, and its number of fields.
+    shape: [usize; 3],
+}
+
+/// What a row begins with.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Opening {
+    Message,
+    /// A row number or a time, which could pass for a message.
+    Stamp,
+    #[default]
+    Other,
 }
 
 impl Layout {
@@ -86,7 +97,16 @@ impl Layout {
 
     fn learn(&mut self, row: &Row, message: &Candidate) {
         let (first, field) = (&row.fields[0], &row.fields[message.index]);
-        self.numbered = message.index > 0 && first.stamp.is_some();
+        self.opening = match (message.index, first.stamp) {
+            (0, _) => Opening::Message,
+            (_, Some(_)) => Opening::Stamp,
+            (_, None) => Opening::Other,
+        };
+        // Most rows are like the last, and counting cells is slow.
+        let shape = [message.index, field.at, row.fields.len()];
+        if std::mem::replace(&mut self.shape, shape) == shape {
+            return;
+        }
         let separator = (row.fields.len() > 1).then(|| fields::separator(row.text)).flatten();
         self.cell = separator.map(|mark| (mark, cell_at(row.text.as_bytes(), field.at, mark)));
     }
@@ -115,12 +135,15 @@ impl Layout {
             false
         } else if before.is_empty() {
             let alone = others.clone().next().is_none();
-            let worded = others.any(Field::is_word) && field.next != Some(b';');
+            let remark = row.text.find('#').unwrap_or(row.text.len());
+            let worded = others.any(|other| other.is_word() && other.at < remark)
+                && field.next != Some(b';')
+                && self.opening != Opening::Message;
             let plain = match candidate.evidence {
                 Evidence::Time => alone && !has_gap,
                 _ => alone || !(has_gap || worded),
             };
-            plain && !self.numbered
+            plain && self.opening != Opening::Stamp
         } else {
             let shorter =
                 |other: &Field| other.stamp.is_some() || other.text.len() < field.text.len();
@@ -193,13 +216,17 @@ impl Row<'_> {
             if link == Link::Vdl4
                 && in_prose
                 && evidence == Evidence::Shape
-                && !self.fields[0].is_time()
+                && self.fields[0].stamp.is_none()
             {
                 evidence = Evidence::Slight;
             }
             Some(Candidate { index, evidence, line })
         };
-        self.fields.iter().enumerate().filter_map(read).collect()
+        let fields = self.fields.iter().enumerate();
+        fields
+            .filter(|(_, field)| message::has_possible_length(field, link))
+            .filter_map(read)
+            .collect()
     }
 
     /// Fails if a marked message's bytes are written apart, when the first would pass for it all.

@@ -6,6 +6,8 @@ use super::stamp::{self, Comma, Stamp};
 const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
 /// A word this long that is mostly hex digits is taken for a message, whole or damaged.
 const MESSAGE_LIKE_DIGITS: usize = 8;
+/// So is a number this long, unless it is a time.
+const LONG_NUMBER_DIGITS: usize = 12;
 
 /// Bytes that stay inside a field. Signs and points do, so that `-12.5` is one.
 const IN_WORD: [bool; 256] = {
@@ -65,7 +67,9 @@ impl Field<'_> {
         let digits = self.text.bytes().filter(u8::is_ascii_hexdigit).count();
         match self.stamp {
             Some(stamp @ Stamp::Rounded(_)) => !stamp.is_time(),
-            Some(stamp) if stamp.is_time() || digits < self.text.len() => false,
+            Some(stamp) if stamp.is_time() || digits < self.text.len().max(LONG_NUMBER_DIGITS) => {
+                false
+            }
             _ => digits >= MESSAGE_LIKE_DIGITS && 6 * digits >= 5 * self.text.len(),
         }
     }
@@ -148,11 +152,8 @@ fn field_at(line: &str, start: usize, comma: Comma) -> Field<'_> {
 
 /// What separates the cells of `line`, if anything but spaces does.
 pub(super) fn separator(line: &str) -> Option<u8> {
-    let line = line.trim_end_matches(';').as_bytes();
-    let outside_quotes = |&separator: &u8| {
-        memchr::memchr(separator, line).is_some() && cell_at(line, line.len(), separator) > 0
-    };
-    SEPARATORS.into_iter().find(outside_quotes)
+    let unquoted = || line.trim_end_matches(';').split('"').step_by(2);
+    SEPARATORS.into_iter().find(|&mark| unquoted().any(|part| part.as_bytes().contains(&mark)))
 }
 
 /// The number, from 0, of the cell that holds the byte `at`. A run of spaces separates once.

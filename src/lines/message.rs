@@ -88,6 +88,16 @@ fn kinds(
     all.iter().copied().filter(move |&(kind, _)| meant(kind))
 }
 
+/// A quick test that most fields which [`read`] would refuse fail.
+pub(super) fn has_possible_length(field: &Field, link: Link) -> bool {
+    let length = field.text.len();
+    // Bare, a Mode A/C code and a VDL Mode 4 frame are the only short messages.
+    length >= 14
+        || link == Link::Vdl4
+        || field.mark.is_some()
+        || matches!(link, Link::Modes if length == 4)
+}
+
 /// Reads `field` as a message of `link`.
 pub(super) fn read(field: &Field, link: Link) -> Result<(Evidence, Line), Fault> {
     let digits = field.text.strip_prefix("0x").or(field.text.strip_prefix("0X"));
@@ -97,8 +107,10 @@ pub(super) fn read(field: &Field, link: Link) -> Result<(Evidence, Line), Fault>
     {
         (digits, mark) = (&digits[1..], Some(char::from(*first)));
     }
-    if let Some(bad) = digits.bytes().position(|byte| !byte.is_ascii_hexdigit()) {
-        return Err(Fault::NotHex(digits[bad..].chars().next().unwrap_or_default()));
+    // No early exit, so that the test is vectorised and free of branches.
+    if !digits.bytes().fold(true, |hex, byte| hex & byte.is_ascii_hexdigit()) {
+        let bad = digits.chars().find(|c| !c.is_ascii_hexdigit());
+        return Err(Fault::NotHex(bad.unwrap_or_default()));
     }
     if let Some(next) = field.next.filter(|next| mark.is_some() && !CLOSERS.contains(next)) {
         return Err(Fault::NotHex(next.into()));
