@@ -147,7 +147,7 @@ fn pump(
     let (mut shown, mut caught_up, mut warned) = (Instant::now(), true, length.is_some());
     while listener.is_wanted() {
         let reports = match recording.next_block(PAUSE)? {
-            Next::Block(Block { samples, gain }) => {
+            Next::Block(Block { samples, gain, .. }) => {
                 listener.note_gain(*fed, gain);
                 *fed += samples.len() as u64;
                 caught_up = false;

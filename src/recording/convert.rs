@@ -2,20 +2,19 @@
 
 use std::f64::consts::TAU;
 
-use aerogate_wire::{Iq, Link};
+use aerogate_wire::Link;
 use num_complex::{Complex32, Complex64};
-use wide::f32x4;
 
 use super::{
     Block, Settings,
     level::{Gain, Measurement},
-    resample::Resampler,
+    resample::{Resampler, to_port},
 };
 
-/// Scaled samples are limited to this, so that a corrupt one does not ring for long.
-const LIMIT: f32 = 2.0;
 /// The time over which the tuner's DC offset is averaged.
 const DC_SECONDS: f64 = 0.1;
+/// Samples that are shifted by one table of phasors.
+const SHIFT_RUN: usize = 64;
 
 pub(super) struct Converter {
     settings: Settings,
@@ -26,7 +25,11 @@ pub(super) struct Converter {
     last_gain: f32,
     resampler: Resampler,
     dc: Complex32,
-    taken: u64,
+    /// Samples that `dc` is the mean of, had it no end to its memory.
+    averaged: f64,
+    /// The numbers of the next input sample and the next port sample, with gaps counted.
+    next_input: u64,
+    next_output: u64,
     samples: Vec<Complex32>,
 }
 
@@ -40,7 +43,9 @@ impl Converter {
             last_gain: 1.0,
             resampler: Resampler::new(settings.rate_hz, link.sample_rate_hz()),
             dc: Complex32::ZERO,
-            taken: 0,
+            averaged: 0.0,
+            next_input: 0,
+            next_output: 0,
             samples: Vec::new(),
         }
     }
@@ -53,8 +58,9 @@ impl Converter {
         }
         let measurement = Measurement::take(&mut self.samples);
         let count = self.samples.len() as f64;
-        let memory = (self.taken as f64).min(DC_SECONDS * self.settings.rate_hz);
+        let memory = self.averaged.min(DC_SECONDS * self.settings.rate_hz);
         self.dc += (measurement.mean - self.dc) * (count / (count + memory)) as f32;
+        self.averaged += count;
         self.last_gain = self.gain.update(&measurement, self.samples.len());
         (self.finish_block(), measurement)
     }
@@ -68,39 +74,45 @@ impl Converter {
         self.finish_block()
     }
 
+    /// Ends the signal so far with a tail, which no burst can span, and goes on at input sample
+    /// number `input` with the channel at `offset_hz`.
+    pub fn splice(&mut self, input: u64, offset_hz: f64) -> Block {
+        let end = self.resampler.first_output_from(self.next_input);
+        let tail = self.tail();
+        self.resampler.resume_at(input);
+        self.settings.offset_hz = offset_hz;
+        (self.next_input, self.next_output) = (input, self.resampler.first_output_from(input));
+        Block { cut_at: Some(end), ..tail }
+    }
+
     fn finish_block(&mut self) -> Block {
         if self.settings.offset_hz != 0.0 {
             self.shift();
         }
-        let gain = self.last_gain;
-        for sample in &mut self.samples {
-            sample.re = (sample.re * gain).clamp(-LIMIT, LIMIT);
-            sample.im = (sample.im * gain).clamp(-LIMIT, LIMIT);
-        }
-        self.taken += self.samples.len() as u64;
-        let mut samples = Vec::with_capacity((self.samples.len() as f64 / self.ratio) as usize + 1);
-        self.resampler.process(&self.samples, |i, q| samples.push(to_port(i, q)));
-        Block { samples, gain }
+        let (gain, first) = (self.last_gain, self.next_output);
+        let mut samples = Vec::with_capacity((self.samples.len() as f64 / self.ratio) as usize + 2);
+        self.resampler.process(&self.samples, gain, |sums| {
+            samples.extend(sums.iter().map(|&sum| to_port(sum)));
+        });
+        self.next_input += self.samples.len() as u64;
+        self.next_output += samples.len() as u64;
+        Block { samples, gain, first, cut_at: None, epoch: None }
     }
 
     /// Brings the channel to the centre. The tuner's DC goes first: once shifted, it would be
     /// a tone that the gateware cannot remove.
     fn shift(&mut self) {
         let turns = -self.settings.offset_hz / self.settings.rate_hz;
-        let step = Complex64::cis(TAU * turns);
-        let mut phasor = Complex64::cis(TAU * (turns * self.taken as f64).fract());
-        for sample in &mut self.samples {
-            *sample = (*sample - self.dc) * Complex32::new(phasor.re as f32, phasor.im as f32);
+        let after = |samples: f64| Complex64::cis(TAU * (turns * samples).fract());
+        let narrow = |wide: Complex64| Complex32::new(wide.re as f32, wide.im as f32);
+        let within: [_; SHIFT_RUN] = std::array::from_fn(|n| narrow(after(n as f64)));
+        let (mut phasor, step) = (after(self.next_input as f64), after(SHIFT_RUN as f64));
+        for run in self.samples.chunks_mut(SHIFT_RUN) {
+            let start = narrow(phasor);
+            for (sample, turn) in run.iter_mut().zip(&within) {
+                *sample = (*sample - self.dc) * (start * turn);
+            }
             phasor *= step;
         }
     }
-}
-
-/// [`Iq::from_unit`] for parts that are numbers, in a few vector instructions.
-#[inline(always)]
-fn to_port(i: f32, q: f32) -> Iq {
-    let steps = f32x4::new([i, q, i, q]) * f32x4::new([Iq::FULL_SCALE; 4]);
-    let (least, most) = (f32x4::new([-Iq::FULL_SCALE; 4]), f32x4::new([Iq::FULL_SCALE - 1.0; 4]));
-    let [i, q, ..] = steps.fast_max(least).fast_min(most).fast_round_int().to_array();
-    Iq { i: i as i16, q: q as i16 }
 }

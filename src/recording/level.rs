@@ -1,6 +1,7 @@
 //! Measures a recording's level, and picks the gain that fits it to the 12-bit port.
 
 use num_complex::Complex32;
+use wide::f32x4;
 
 use super::Format;
 
@@ -13,6 +14,8 @@ const PEAK_RUN: usize = 8;
 const CLIPPING: f32 = 0.99;
 /// Floats beyond this are not fractions of full scale, so nothing is known of clipping.
 const BEYOND_FULL_SCALE: f32 = 2.0;
+/// Squares of anything smaller add up without overflow.
+const LARGEST: f32 = 1e15;
 
 /// What one block of samples looks like, in fractions of full scale.
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +36,6 @@ pub(super) struct Measurement {
 impl Measurement {
     /// Measures `samples`, and replaces those that are not numbers with zero.
     pub fn take(samples: &mut [Complex32]) -> Measurement {
-        /// Squares of anything smaller add up without overflow.
-        const LARGEST: f32 = 1e15;
         let mut m = Measurement {
             mean: Complex32::ZERO,
             peak: 0.0,
@@ -47,25 +48,23 @@ impl Measurement {
         let count = samples.len();
         let mut last_peak = if count > PEAK_RUN { 0.0 } else { f32::INFINITY };
         for chunk in samples.chunks_mut(CHUNK) {
-            let (mut sum, mut squares) = (Complex32::ZERO, 0.0);
-            for run in chunk.chunks_mut(PEAK_RUN) {
-                let mut peak = 0.0;
-                for sample in run {
-                    let (i, q) = (sample.re.abs(), sample.im.abs());
-                    if !(i < LARGEST && q < LARGEST) {
-                        *sample = Complex32::ZERO;
-                        m.not_finite += 1;
-                        continue;
-                    }
-                    let size = if i > q { i } else { q };
-                    peak = if size > peak { size } else { peak };
-                    m.clipped += u64::from((CLIPPING..BEYOND_FULL_SCALE).contains(&size));
-                    sum += *sample;
-                    squares += i * i + q * q;
+            let mut totals = Totals::of(chunk, last_peak);
+            // Only a chunk that stands out is gone through sample by sample.
+            if totals.squares.is_nan() || totals.largest >= LARGEST {
+                let wild = |s: &&mut Complex32| !(s.re.abs() < LARGEST && s.im.abs() < LARGEST);
+                for sample in chunk.iter_mut().filter(wild) {
+                    *sample = Complex32::ZERO;
+                    m.not_finite += 1;
                 }
-                m.peak = m.peak.max(peak.min(last_peak));
-                last_peak = peak;
+                totals = Totals::of(chunk, last_peak);
             }
+            if totals.largest >= CLIPPING {
+                let sizes = chunk.iter().map(|s| s.re.abs().max(s.im.abs()));
+                let clipped = sizes.filter(|size| (CLIPPING..BEYOND_FULL_SCALE).contains(size));
+                m.clipped += clipped.count() as u64;
+            }
+            let Totals { sum, squares, peak, .. } = totals;
+            (m.peak, last_peak) = (m.peak.max(peak), totals.last_peak);
             let length = chunk.len() as f32;
             let power = ((squares - sum.norm_sqr() / length) / length).max(0.0);
             m.mean += sum / count as f32;
@@ -76,6 +75,43 @@ impl Measurement {
             }
         }
         m
+    }
+}
+
+/// One pass over a chunk, two samples to a vector.
+struct Totals {
+    sum: Complex32,
+    squares: f32,
+    /// The largest part.
+    largest: f32,
+    /// The largest that two neighbouring runs reach.
+    peak: f32,
+    /// The largest part of the last run.
+    last_peak: f32,
+}
+
+impl Totals {
+    fn of(chunk: &[Complex32], mut last_peak: f32) -> Totals {
+        let greater = |a: f32, b: f32| if a > b { a } else { b };
+        let (mut sum, mut squares, mut largest, mut peak) = (f32x4::ZERO, f32x4::ZERO, 0.0, 0.0);
+        let (runs, rest) = chunk.as_chunks::<PEAK_RUN>();
+        let mut padded = [Complex32::ZERO; PEAK_RUN];
+        padded[..rest.len()].copy_from_slice(rest);
+        for run in runs.iter().chain((!rest.is_empty()).then_some(&padded)) {
+            let two = |n: usize| f32x4::new([run[n].re, run[n].im, run[n + 1].re, run[n + 1].im]);
+            let (a, b, c, d) = (two(0), two(2), two(4), two(6));
+            sum += (a + b) + (c + d);
+            squares += (a * a + b * b) + (c * c + d * d);
+            let sizes = a.abs().fast_max(b.abs()).fast_max(c.abs().fast_max(d.abs()));
+            let [w, x, y, z] = sizes.to_array();
+            let size = greater(greater(w, x), greater(y, z));
+            largest = greater(largest, size);
+            peak = greater(peak, if size < last_peak { size } else { last_peak });
+            last_peak = size;
+        }
+        let ([a, b, c, d], [w, x, y, z]) = (sum.to_array(), squares.to_array());
+        let (sum, squares) = (Complex32::new(a + c, b + d), (w + x) + (y + z));
+        Totals { sum, squares, largest, peak, last_peak }
     }
 }
 

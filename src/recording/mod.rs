@@ -112,6 +112,12 @@ pub struct Block {
     pub samples: Vec<Iq>,
     /// The port's full scale is the recording's divided by this.
     pub gain: f32,
+    /// The number of the first, at the port's rate, with every gap before it counted.
+    pub first: u64,
+    /// If a gap follows: the number at which the signal ends. The rest of the block is quiet.
+    pub cut_at: Option<u64>,
+    /// The Unix time of sample number zero, as far as these samples are concerned.
+    pub epoch: Option<f64>,
 }
 
 /// What a recording has next.

@@ -10,7 +10,7 @@ use aerogate_wire::{Iq, Link};
 use anyhow::{Context, Result};
 use num_complex::Complex32;
 
-use super::{BLOCK, Format, check_rate, resample::Resampler};
+use super::{BLOCK, Format, check_rate, resample::{Resampler, to_unit}};
 
 /// What a [`SampleWriter`] wrote.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,12 +55,14 @@ impl SampleWriter {
         let unit = |s: &Iq| Complex32::new(s.i.into(), s.q.into()) / Iq::FULL_SCALE;
         for block in samples.chunks(BLOCK) {
             let mut bytes = Vec::new();
-            self.resampler.process(&block.iter().map(unit).collect::<Vec<_>>(), |i, q| {
-                self.format.encode(i, &mut bytes);
-                self.format.encode(q, &mut bytes);
-                let clipped = self.format != Format::Cf32 && i.abs().max(q.abs()) > 1.0;
-                self.written.clipped += u64::from(clipped);
-                self.written.samples += 1;
+            self.resampler.process(&block.iter().map(unit).collect::<Vec<_>>(), 1.0, |sums| {
+                for Complex32 { re: i, im: q } in sums.iter().copied().map(to_unit) {
+                    self.format.encode(i, &mut bytes);
+                    self.format.encode(q, &mut bytes);
+                    let clipped = self.format != Format::Cf32 && i.abs().max(q.abs()) > 1.0;
+                    self.written.clipped += u64::from(clipped);
+                    self.written.samples += 1;
+                }
             });
             self.out.write_all(&bytes).with_context(|| format!("writing {}", self.name))?;
         }
