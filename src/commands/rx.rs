@@ -10,10 +10,11 @@ use anyhow::{Context, Result, ensure};
 use crate::{
     device::{Device, RadioArgs},
     interrupt,
+    lines::input_name,
     notice::notice,
     output::{Output, OutputArgs},
     receive::{self, Listener, Target},
-    recording::{InputArgs, Recording, Tuner},
+    recording::{InputArgs, ONLY_FOR_A_SERVER, Recording, Tuner},
 };
 
 /// Samples in a waveform unless its length is given.
@@ -39,11 +40,27 @@ pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
+    stream: StreamArgs,
+    #[command(flatten)]
     simulation: SimulationArgs,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
     radio: RadioArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Live stream")]
+struct StreamArgs {
+    /// The input cannot wait: under overload, shed samples and count them [implied by rtl_tcp]
+    #[arg(long)]
+    live: bool,
+    /// rtl_tcp: correct the dongle's crystal by this many parts per million
+    #[arg(long, allow_hyphen_values = true, value_parser = clap::value_parser!(i16).range(-1000..=1000))]
+    ppm: Option<i16>,
+    /// rtl_tcp: power an amplifier through the antenna's cable
+    #[arg(long)]
+    bias_tee: bool,
 }
 
 #[derive(clap::Args)]
@@ -87,6 +104,11 @@ fn parse_seconds(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Args {
+    /// Opens the outputs. Plain lines carry no time of day, so that they are the same on any run.
+    fn listener(&self) -> Result<Listener> {
+        Ok(Listener::new(Output::open(self.link, &self.output)?, self.output.json))
+    }
+
     /// The registers that the options set.
     fn settings(&self) -> Result<Vec<(Register, u32)>> {
         let mut settings = Vec::new();
@@ -109,13 +131,14 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn listen(port: &Path, args: &Args) -> Result<()> {
-    let InputArgs { format, rate, swap_iq, offset, .. } = args.input;
+    let InputArgs { format, rate, swap_iq, offset, centre, .. } = args.input;
     ensure!(
-        format.is_none() && rate.is_none() && offset.is_none() && !swap_iq,
-        "--format, --rate, --offset and --swap-iq describe a recording, and there is no FILE"
+        format.is_none() && rate.or(offset).or(centre).is_none() && !swap_iq,
+        "--format, --rate, --offset, --centre and --swap-iq describe a recording, and there is no FILE"
     );
+    ensure!(args.stream.ppm.is_none() && !args.stream.bias_tee, ONLY_FOR_A_SERVER);
     let settings = args.settings()?;
-    let listener = Listener::new(Output::open(args.link, &args.output)?);
+    let listener = args.listener()?;
     let device = Device::listen_with(port, args.link, &args.radio, &settings)?;
     interrupt::install();
     receive::listen(device, listener)
@@ -123,17 +146,23 @@ fn listen(port: &Path, args: &Args) -> Result<()> {
 
 fn play(file: &Path, args: &Args) -> Result<()> {
     let (link, settings, simulation) = (args.link, args.settings()?, &args.simulation);
-    let tuner = Tuner { channel_hz: args.radio.frequency, gain_db: args.radio.gain };
-    let recording = Recording::open(file, link, &InputArgs { tuner, ..args.input })?;
+    let StreamArgs { live, ppm, bias_tee } = args.stream;
+    let tuner = Tuner { channel_hz: args.radio.frequency, gain_db: args.radio.gain, ppm, bias_tee };
+    let open = || Recording::open(file, link, &InputArgs { tuner, live, ..args.input });
+    let is_pipe = file == Path::new("-") || file.metadata().is_ok_and(|found| !found.is_file());
+    let recording = if is_pipe { receive::awaiting(&input_name(file), open) } else { open() }?;
     let description = recording.description();
     notice(format_args!("reading {description}"));
+    for fault in description.misreading().into_iter().chain(description.mistuning(link)) {
+        notice(format_args!("warning: {fault}"));
+    }
     if let Some(seconds) = description.seconds.filter(|_| simulation.vcd_start > 0.0) {
         ensure!(simulation.vcd_start < seconds, "--vcd-start is past the end, at {seconds:.6} s");
     }
     if let Some(vcd) = simulation.vcd.as_ref().and_then(|vcd| vcd.canonicalize().ok()) {
         ensure!(file.canonicalize().ok() != Some(vcd), "--vcd would overwrite the recording");
     }
-    let listener = Listener::new(Output::open(link, &args.output)?);
+    let listener = args.listener()?;
     let identity = simulation.board.identity(link);
     let target = match &args.device {
         Some(port) => Target::replay(port, link, &settings)?,

@@ -8,7 +8,7 @@ use anyhow::Result;
 use crate::{
     interrupt,
     notice::{counted, status},
-    recording::{Description, Format, Origin, Settings, Survey, channel_hz},
+    recording::{Description, Format, Origin, Settings, Survey},
 };
 
 /// Strong bursts may clip harmlessly, but they do not fill this share of the time.
@@ -29,8 +29,15 @@ pub(super) fn levels(survey: &Survey) -> String {
     }
 }
 
-/// Samples that were missing or unusable. `whole` says that the recording was read to its end.
-pub(super) fn damage(description: &Description, survey: &Survey, whole: bool) -> Vec<String> {
+/// What the recording's own gaps lack.
+pub(super) fn gaps(description: &Description, survey: &Survey) -> Option<String> {
+    let seconds = survey.missing as f64 / description.settings.rate_hz;
+    let (samples, gaps) = (counted(survey.missing, "sample"), counted(survey.gaps, "gap"));
+    (survey.gaps > 0).then(|| format!("{seconds:.3} s ({samples}) in {gaps} in the recording"))
+}
+
+/// Samples that were missing or unusable. `read` counts them all, if the end was reached.
+pub(super) fn damage(description: &Description, survey: &Survey, read: Option<u64>) -> Vec<String> {
     let mut notes = Vec::new();
     if survey.not_finite > 0 {
         let samples = counted(survey.not_finite, "sample");
@@ -40,9 +47,22 @@ pub(super) fn damage(description: &Description, survey: &Survey, whole: bool) ->
         let bytes = counted(survey.cut_off_bytes as u64, "byte");
         notes.push(format!("warning: the last sample is cut off; ignored {bytes}"));
     }
-    if let Some(promised) = description.promised_samples.filter(|&n| whole && n > survey.samples) {
-        let found = survey.samples;
-        notes.push(format!("warning: the file is cut off after {found} of {promised} samples"));
+    if survey.unfinished {
+        notes.push("warning: the compressed data is cut off; what came before was read".into());
+    }
+    if (1..survey.samples).contains(&survey.off_channel) {
+        let seconds = survey.off_channel as f64 / description.settings.rate_hz;
+        notes.push(format!("warning: for {seconds:.3} s the recording does not cover the channel"));
+    }
+    match read.zip(description.promised_samples) {
+        Some((found, promised)) if found < promised => {
+            notes.push(format!("warning: the file is cut off after {found} of {promised} samples"));
+        }
+        Some((found, promised)) if found > promised => notes.push(format!(
+            "warning: the header's size has wrapped or is stale: it says {promised} samples, and \
+             {found} were read"
+        )),
+        _ => {}
     }
     notes
 }
@@ -54,13 +74,17 @@ pub(super) fn faults(
     survey: &Survey,
     silent: bool,
 ) -> Vec<String> {
-    let Settings { format, rate_hz, offset_hz, .. } = description.settings;
+    let format = description.settings.format;
     let mut notes = Vec::new();
     if survey.samples == 0 {
         return notes;
     }
     if silent {
         notes.push(format!("nothing was heard on {link}, reading {description}"));
+    }
+    if silent && let Some(cause) = evident_cause(link, description, survey) {
+        notes.push(cause);
+        return notes;
     }
     let bytes = |format| if format == Format::Cs8 { "signed" } else { "unsigned" };
     let eight_bit = |format| matches!(format, Format::Cu8 | Format::Cs8);
@@ -86,13 +110,30 @@ pub(super) fn faults(
         }
         _ => notes.push("no burst stands out of the noise: check the antenna and tuning".into()),
     }
-    if let (true, Some(centre), Some(channel)) = (silent, description.centre_hz, channel_hz(link))
-        && (channel - centre - offset_hz).abs() > rate_hz / 2.0
-    {
-        let (centre, channel) = (centre / 1e6, channel / 1e6);
-        notes.push(format!("it was recorded at {centre} MHz, and {link} is at {channel} MHz"));
-    }
     notes
+}
+
+/// A cause of silence that leaves nothing to say about the radio, or to try.
+fn evident_cause(link: Link, description: &Description, survey: &Survey) -> Option<String> {
+    let unknown = description.format_origin == Origin::Assumed && survey.looks_like.is_none();
+    if let Some(misreading) = description.misreading() {
+        Some(misreading)
+    } else if survey.patternless {
+        Some(
+            "the bytes have no pattern, so they are no radio's samples: unpack the file first"
+                .into(),
+        )
+    } else if survey.off_channel == survey.samples {
+        description.mistuning(link)
+    } else if unknown && survey.level_dbfs().is_some() {
+        Some(
+            "the bytes look like samples in no known format: take them out of their container, \
+             or give --format if they are raw"
+                .into(),
+        )
+    } else {
+        None
+    }
 }
 
 /// Rates at which people record `link`.
@@ -116,7 +157,7 @@ pub(super) fn try_other_settings(
     survey: &Survey,
 ) -> Result<Option<String>> {
     let used = description.settings;
-    if survey.excerpt.is_empty() {
+    if survey.excerpt.is_empty() || evident_cause(link, description, survey).is_some() {
         return Ok(None);
     }
     // A swap mirrors the spectrum, which Mode S and VDL Mode 4 notice only off the centre.
@@ -152,7 +193,7 @@ pub(super) fn try_other_settings(
     }
     let (causes, remedies): (Vec<_>, Vec<_>) = causes.into_iter().unzip();
     Ok(Some(if most == 0 {
-        "there are bursts, but no usual setting decodes them: check --link and --offset".into()
+        "there are bursts, but no usual setting decodes them: check --link and --centre".into()
     } else {
         let messages = counted(most as u64, "message");
         let (causes, remedies) = (causes.join(" and "), remedies.join(" and "));

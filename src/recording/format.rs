@@ -1,8 +1,11 @@
-//! How samples are laid out as bytes, and what file names say about them.
+//! How samples are laid out as bytes.
 
 use std::{fmt, path::Path};
 
 use num_complex::Complex32;
+
+/// Fewer bytes than this show nothing of what they are.
+pub(super) const FEWEST_BYTES: usize = 1024;
 
 /// The layout of one sample: I then Q, little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -11,40 +14,44 @@ pub enum Format {
     Cu8,
     /// Signed bytes, as from hackrf_transfer
     Cs8,
+    /// Unsigned 16-bit integers
+    Cu16,
     /// Signed 16-bit integers
     Cs16,
     /// 32-bit floats, as from GNU Radio
     Cf32,
+    /// 64-bit floats
+    Cf64,
     /// Signed 24-bit integers, which only a header can name.
     #[value(skip)]
     Cs24,
     /// Signed 32-bit integers, which only a header can name.
     #[value(skip)]
     Cs32,
+    /// Signed 24-bit integers that take 32 bits each, as SDRangel writes them.
+    #[value(skip)]
+    Cs24In32,
 }
 
 impl Format {
     /// The format that a file's name conventionally stands for.
     pub fn from_name(path: impl AsRef<Path>) -> Option<Format> {
-        let name = lower_case_name(path.as_ref());
-        let by_word = |word| match word {
-            "cu8" | "u8" | "complex16u" => Some(Format::Cu8),
-            "cs8" | "s8" | "sc8" | "ci8" | "complex16s" => Some(Format::Cs8),
-            "cs16" | "s16" | "sc16" | "ci16" | "complex32s" => Some(Format::Cs16),
-            "cf32" | "f32" | "fc32" | "cfile" | "complex" => Some(Format::Cf32),
-            _ => None,
-        };
-        let gqrx = name.ends_with("_fc.raw").then_some(Format::Cf32);
-        name.rsplit(['.', '_', '-']).find_map(by_word).or(gqrx)
+        super::name::Facts::of(path.as_ref()).format
+    }
+
+    /// Whether it holds values beyond full scale.
+    pub(super) fn is_float(self) -> bool {
+        matches!(self, Format::Cf32 | Format::Cf64)
     }
 
     /// Bytes in one sample.
     pub(super) fn sample_bytes(self) -> usize {
         match self {
             Format::Cu8 | Format::Cs8 => 2,
-            Format::Cs16 => 4,
+            Format::Cu16 | Format::Cs16 => 4,
             Format::Cs24 => 6,
-            Format::Cf32 | Format::Cs32 => 8,
+            Format::Cf32 | Format::Cs32 | Format::Cs24In32 => 8,
+            Format::Cf64 => 16,
         }
     }
 
@@ -63,10 +70,15 @@ impl Format {
         match self {
             Format::Cu8 => each(bytes, samples, |[b]| (f32::from(b) - 127.5) / 128.0),
             Format::Cs8 => each(bytes, samples, |[b]| f32::from(b as i8) / 128.0),
+            Format::Cu16 => {
+                each(bytes, samples, |b| (f32::from(u16::from_le_bytes(b)) - 32767.5) / 32768.0);
+            }
             Format::Cs16 => each(bytes, samples, |b| f32::from(i16::from_le_bytes(b)) / 32768.0),
             Format::Cs24 => each(bytes, samples, |[a, b, c]| wide([0, a, b, c])),
             Format::Cs32 => each(bytes, samples, wide),
             Format::Cf32 => each(bytes, samples, f32::from_le_bytes),
+            Format::Cf64 => each(bytes, samples, |b| f64::from_le_bytes(b) as f32),
+            Format::Cs24In32 => each(bytes, samples, |b| wide(b) * 256.0),
         }
     }
 
@@ -75,17 +87,19 @@ impl Format {
         match self {
             Format::Cu8 => bytes.push((part * 128.0 + 128.0) as u8),
             Format::Cs8 => bytes.push((part * 128.0).round() as i8 as u8),
+            Format::Cu16 => bytes.extend(((part * 32768.0 + 32768.0) as u16).to_le_bytes()),
             Format::Cs16 => bytes.extend(((part * 32768.0).round() as i16).to_le_bytes()),
             Format::Cs24 => bytes.extend(&((part * 2147483648.0) as i32).to_le_bytes()[1..]),
             Format::Cs32 => bytes.extend(((part * 2147483648.0) as i32).to_le_bytes()),
             Format::Cf32 => bytes.extend(part.to_le_bytes()),
+            Format::Cf64 => bytes.extend(f64::from(part).to_le_bytes()),
+            Format::Cs24In32 => bytes.extend(((part * 2147483648.0) as i32 >> 8).to_le_bytes()),
         }
     }
 
     /// The format that `bytes` look like, if they plainly look like one. Radio samples
     /// crowd around zero, so the right reading is the one that makes them small.
     pub(super) fn guess(bytes: &[u8]) -> Option<Format> {
-        const FEWEST_BYTES: usize = 1024;
         if bytes.len() < FEWEST_BYTES || bytes.iter().all(|&b| b == bytes[0]) {
             return None;
         }
@@ -110,6 +124,8 @@ impl Format {
             Some(Format::Cu8)
         } else if high < CROWDED && !alike(low, high) {
             Some(Format::Cs16)
+        } else if size(1, 128) < CROWDED {
+            Some(Format::Cu16)
         } else {
             (low < CROWDED && high < CROWDED).then_some(Format::Cs8)
         }
@@ -120,10 +136,6 @@ impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&format!("{self:?}").to_lowercase())
     }
-}
-
-fn lower_case_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// Reads a frequency or a rate such as `2400000`, `2.4e6`, `2.4M`, `96k` or `-25kHz`.
@@ -137,39 +149,11 @@ pub fn parse_hertz(text: &str) -> Result<f64, String> {
     value.ok_or_else(|| "expected hertz, as in 2400000, 2.4M or 96k".to_owned())
 }
 
-/// The sample rate in a name such as `a-2.4msps.cu8`, rtl_433's `g1_978M_2400k.cu8` or
-/// Gqrx's `gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw`.
-pub(super) fn rate_from_name(path: &Path) -> Option<f64> {
-    let name = lower_case_name(path);
-    if let Some(front) = name.strip_suffix("_fc.raw") {
-        return front.rsplit('_').next()?.parse().ok();
-    }
-    let stem = name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem);
-    let words = || stem.rsplit(['_', '-', ' ']);
-    let read =
-        |word: &str| parse_hertz(word.trim_start_matches(|c: char| !c.is_ascii_digit())).ok();
-    let with = |unit| words().filter(|word| word.ends_with(unit)).find_map(read);
-    with("sps").or_else(|| with("k"))
-}
-
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
 
     use super::*;
-
-    #[test]
-    fn names_give_format_and_rate() {
-        for (name, format, rate) in [
-            ("/a.cf32/modes1-2msps.cu8", Some(Format::Cu8), Some(2e6)),
-            ("modes-2.4Msps.CS16", Some(Format::Cs16), Some(2.4e6)),
-            ("g001_978M_2400k.cs8", Some(Format::Cs8), Some(2.4e6)),
-            ("gqrx_20240101_120000_1090000000_4000000_fc.raw", Some(Format::Cf32), Some(4e6)),
-            ("uplink-2024_1090MHz.bin", None, None),
-        ] {
-            assert_eq!((Format::from_name(name), rate_from_name(name.as_ref())), (format, rate));
-        }
-    }
 
     #[test]
     fn hertz_take_prefixes_and_refuse_what_is_not_finite() {
@@ -181,7 +165,7 @@ mod tests {
     #[test]
     fn noise_reads_back_and_shows_its_format() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for format in [Format::Cu8, Format::Cs8, Format::Cs16, Format::Cf32] {
+        for format in [Format::Cu8, Format::Cs8, Format::Cu16, Format::Cs16, Format::Cf32] {
             for size in [0.01, 0.05, 0.3] {
                 let parts: Vec<f32> = (0..4096).map(|_| rng.gen_range(-size..size)).collect();
                 let (mut bytes, mut samples) = (Vec::new(), Vec::new());

@@ -1,13 +1,23 @@
 //! I/Q recordings as people have them, converted to and from a link's sample port.
 //!
-//! Samples flow through `source` (with `wav`, `sigmf` and `rtl_tcp`), `format`, `level`,
-//! `convert` and `resample`, on a thread of their own and in constant memory.
+//! `source` opens one, through `input` and `container` or through `rtl_tcp`. One thread then
+//! reads it into the `backlog`, and another runs the `pump`, which takes it through `format`,
+//! `level`, `convert` and `resample`. Memory is constant.
 
+mod archive;
+mod backlog;
+mod clock;
+mod container;
 mod convert;
 mod format;
+mod input;
 mod level;
+mod name;
+mod pump;
 mod resample;
 mod rtl_tcp;
+mod sdriq;
+mod segment;
 mod sigmf;
 mod source;
 mod survey;
@@ -17,25 +27,33 @@ mod wav;
 mod writer;
 
 use std::{
-    io::{self, Read},
+    io,
+    panic::{self, AssertUnwindSafe},
     path::Path,
     sync::{Arc, Mutex, PoisonError, mpsc},
     thread,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use aerogate_wire::{Iq, Link};
 use anyhow::{Context, Result, bail, ensure};
+pub use backlog::Arrivals;
+use backlog::Backlog;
+pub use clock::WallClock;
 use convert::Converter;
 pub use format::{Format, parse_hertz};
-pub use source::{Description, Origin, channel_hz};
+use pump::Pump;
+pub use rtl_tcp::ONLY_FOR_A_SERVER;
+use source::Source;
+pub use source::{Delivery, Description, Origin, channel_hz};
 pub use survey::Survey;
 pub use writer::SampleWriter;
 
-/// The most samples read at once: 3.4 ms at 2.4 MS/s.
+/// Samples converted at once: 3.4 ms at 2.4 MS/s.
 const BLOCK: usize = 8192;
 /// Converted blocks that may wait for the board.
 const QUEUED_BLOCKS: usize = 8;
+const HIGHEST_RATE_HZ: f64 = 100e6;
 
 /// How to read a recording.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -53,6 +71,12 @@ pub struct InputArgs {
     /// How far the channel lies above the recording's centre; it is shifted down by this
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_hyphen_values = true)]
     pub offset: Option<f64>,
+    /// The frequency that the radio was tuned to [default: from the header or the file name]
+    #[arg(long, alias = "center", value_name = "HZ", value_parser = parse_hertz, conflicts_with = "offset")]
+    pub centre: Option<f64>,
+    /// The source cannot wait.
+    #[arg(skip)]
+    pub live: bool,
     /// For a source that can be tuned.
     #[arg(skip)]
     pub tuner: Tuner,
@@ -65,6 +89,10 @@ pub struct Tuner {
     pub channel_hz: Option<f64>,
     /// The gain, if not automatic.
     pub gain_db: Option<f64>,
+    /// The error of the dongle's crystal, in parts per million.
+    pub ppm: Option<i16>,
+    /// Power goes up the antenna's cable.
+    pub bias_tee: bool,
 }
 
 /// Everything that decides how bytes become samples.
@@ -91,18 +119,22 @@ impl Settings {
     }
 }
 
-/// Refuses a rate that cannot hold `link`, or that no radio has.
-pub fn check_rate(link: Link, rate_hz: f64) -> Result<()> {
-    const HIGHEST: f64 = 100e6;
-    let lowest = match link {
+/// The lowest rate that holds `link`.
+fn least_rate_hz(link: Link) -> f64 {
+    match link {
         Link::Modes => 1.9e6,
         Link::Uat => 1.4e6,
         Link::Uat97 => 0.6e6,
         Link::Vdl4 => 32e3,
-    };
+    }
+}
+
+/// Refuses a rate that cannot hold `link`, or that no radio has.
+pub fn check_rate(link: Link, rate_hz: f64) -> Result<()> {
+    let (lowest, highest) = (least_rate_hz(link), HIGHEST_RATE_HZ);
     ensure!(
-        (lowest..=HIGHEST).contains(&rate_hz),
-        "a rate of {rate_hz} samples a second is out of range: {link} takes {lowest} to {HIGHEST}"
+        (lowest..=highest).contains(&rate_hz),
+        "a rate of {rate_hz} samples a second is out of range: {link} takes {lowest} to {highest}"
     );
     Ok(())
 }
@@ -129,11 +161,12 @@ pub enum Next {
 }
 
 /// A recording being read. Its first sample is the port's first, and a little quiet follows
-/// its last.
+/// its last and stands for each gap.
 pub struct Recording {
     name: String,
     description: Description,
     blocks: mpsc::Receiver<io::Result<Option<Block>>>,
+    backlog: Arc<Backlog>,
     survey: Arc<Mutex<Survey>>,
     ended: bool,
 }
@@ -141,20 +174,31 @@ pub struct Recording {
 impl Recording {
     /// Opens a file, `-` for standard input, or `rtl_tcp://HOST:PORT`.
     pub fn open(path: impl AsRef<Path>, link: Link, args: &InputArgs) -> Result<Recording> {
-        let path = path.as_ref();
+        let (path, began) = (path.as_ref(), Instant::now());
         let name = crate::lines::input_name(path);
-        let (bytes, description) = source::open(path, link, args).context(name.clone())?;
+        let Source { input, description, segments } =
+            source::open(path, link, args).context(name.clone())?;
         let settings = description.settings;
         let survey = Arc::new(Mutex::new(Survey::new(settings.excerpt_bytes(link))));
+        let backlog = Arc::new(Backlog::new(settings, description.delivery, began.elapsed()));
         let (sender, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
-        let shared = survey.clone();
-        thread::Builder::new().name("recording".into()).spawn(move || {
-            let send = |block| sender.send(Ok(Some(block))).is_ok();
-            let outcome = pump(bytes, settings, link, &shared, send);
+        let recording = Recording { name, description, blocks, backlog, survey, ended: false };
+
+        let backlog = recording.backlog.clone();
+        thread::Builder::new().name("read".into()).spawn(move || {
+            if panic::catch_unwind(AssertUnwindSafe(|| backlog.fill(input))).is_err() {
+                backlog.end(Err(io::Error::other("the reader stopped")));
+            }
+        })?;
+        let (backlog, survey) = (recording.backlog.clone(), recording.survey.clone());
+        thread::Builder::new().name("convert".into()).spawn(move || {
+            let (segments, backlog, survey) = (&segments[..], &*backlog, &*survey);
+            let pump = Pump { link, description, segments, backlog, survey };
+            let outcome = pump.run(|block| sender.send(Ok(Some(block))).is_ok());
             // Nobody is listening if the command has already ended.
             let _ = sender.send(outcome.map(|()| None));
         })?;
-        Ok(Recording { name, description, blocks, survey, ended: false })
+        Ok(recording)
     }
 
     /// The next samples, if they come within `timeout`.
@@ -171,6 +215,16 @@ impl Recording {
         }
     }
 
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How it has been arriving.
+    pub fn arrivals(&self) -> Arrivals {
+        self.backlog.arrivals()
+    }
+
     /// How it is being read.
     pub fn description(&self) -> &Description {
         &self.description
@@ -182,38 +236,8 @@ impl Recording {
     }
 }
 
-/// Converts `source` until it ends or `send` refuses. It passes on whatever each read gives,
-/// so that a slow stream is not held back to fill a block.
-fn pump(
-    mut source: impl Read,
-    settings: Settings,
-    link: Link,
-    survey: &Mutex<Survey>,
-    send: impl Fn(Block) -> bool,
-) -> io::Result<()> {
-    let survey = || survey.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut converter = Converter::new(settings, link);
-    let sample_bytes = settings.format.sample_bytes();
-    let (mut buffer, mut held) = (vec![0; BLOCK * sample_bytes], 0);
-    let outcome = loop {
-        match source.read(&mut buffer[held..]) {
-            Ok(0) => break Ok(()),
-            Ok(count) => held += count,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            Err(error) => break Err(error),
-        }
-        let whole = held - held % sample_bytes;
-        if whole > 0 {
-            let (block, measurement) = converter.convert(&buffer[..whole]);
-            survey().add(&buffer[..whole], settings.format, &measurement);
-            if !send(block) {
-                return Ok(());
-            }
-            buffer.copy_within(whole..held, 0);
-            held -= whole;
-        }
-    };
-    survey().cut_off_bytes = held;
-    send(converter.tail());
-    outcome
+impl Drop for Recording {
+    fn drop(&mut self) {
+        self.backlog.close();
+    }
 }

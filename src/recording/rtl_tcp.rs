@@ -3,11 +3,17 @@
 use std::{
     io::{self, Read, Write},
     net::{TcpStream, ToSocketAddrs},
+    ops::RangeInclusive,
     time::Duration,
 };
 
 use anyhow::{Context, Result, ensure};
 
+use super::Tuner;
+
+pub const ONLY_FOR_A_SERVER: &str = "--ppm and --bias-tee need rtl_tcp://HOST[:PORT] as the source";
+/// The rates that librtlsdr takes. At any other, the server keeps its last and does not say so.
+const RATES_HZ: [RangeInclusive<f64>; 2] = [225_001.0..=300_000.0, 900_001.0..=3_200_000.0];
 const DEFAULT_PORT: u16 = 1234;
 /// How long the server may take to answer, or stay silent.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -18,6 +24,8 @@ enum Command {
     SampleRate = 2,
     ManualGain = 3,
     GainTenthsDb = 4,
+    CorrectionPpm = 5,
+    BiasTee = 0x0e,
 }
 
 /// The `HOST[:PORT]` of a source written as `rtl_tcp://HOST[:PORT]`.
@@ -31,8 +39,16 @@ pub(super) fn connect(
     address: &str,
     rate_hz: f64,
     centre_hz: f64,
-    gain_db: Option<f64>,
+    tuner: Tuner,
 ) -> Result<impl Read + Send + use<>> {
+    let Tuner { gain_db, ppm, bias_tee, .. } = tuner;
+    let [low, high] = RATES_HZ.map(|rates| format!("{} to {}", rates.start(), rates.end()));
+    ensure!(
+        RATES_HZ.iter().any(|rates| rates.contains(&rate_hz)),
+        "a dongle cannot sample at {rate_hz} S/s; it takes {low} and {high}"
+    );
+    let tunable = 1.0..=f64::from(u32::MAX);
+    ensure!(tunable.contains(&centre_hz), "a dongle cannot be tuned to {centre_hz} Hz");
     let found = address.to_socket_addrs().or_else(|_| (address, DEFAULT_PORT).to_socket_addrs());
     let mut attempt = Err(io::ErrorKind::AddrNotAvailable.into());
     for candidate in found.context("looking up the server")? {
@@ -49,6 +65,8 @@ pub(super) fn connect(
         (Command::ManualGain, f64::from(gain_db.is_some())),
     ];
     commands.extend(gain_db.map(|db| (Command::GainTenthsDb, db * 10.0)));
+    commands.extend(ppm.map(|ppm| (Command::CorrectionPpm, ppm.into())));
+    commands.extend(bias_tee.then_some((Command::BiasTee, 1.0)));
     let mut bytes = Vec::new();
     for (command, value) in commands {
         bytes.push(command as u8);

@@ -1,6 +1,6 @@
 //! What a recording has looked like so far, for the summary and for finding faults.
 
-use super::{Format, level::Measurement};
+use super::{Format, format::FEWEST_BYTES, level::Measurement};
 
 /// A chunk with this many times the least power seen holds a burst. Noise alone spans 3.
 const BURST_CONTRAST: f32 = 4.0;
@@ -16,6 +16,15 @@ pub struct Survey {
     pub not_finite: u64,
     /// Bytes of a last sample that was cut off.
     pub cut_off_bytes: usize,
+    /// Compressed data stopped short of its end.
+    pub unfinished: bool,
+    /// Gaps that the container tells of, and the samples that they lack.
+    pub gaps: u64,
+    pub missing: u64,
+    /// Samples made at a tuning that leaves out the channel.
+    pub off_channel: u64,
+    /// The first bytes take all values alike, as packed data does and no radio's samples do.
+    pub patternless: bool,
     /// The format that the first bytes look like.
     pub looks_like: Option<Format>,
     /// The bytes of the first stretches that hold bursts, joined.
@@ -38,6 +47,9 @@ impl Survey {
         const BLOCKS_TO_GUESS_FROM: u64 = 8;
         if self.looks_like.is_none() && self.samples < BLOCKS_TO_GUESS_FROM * super::BLOCK as u64 {
             self.looks_like = Format::guess(bytes);
+        }
+        if self.samples == 0 {
+            self.patternless = is_patternless(bytes);
         }
         self.samples += (bytes.len() / format.sample_bytes()) as u64;
         self.clipped += block.clipped;
@@ -72,4 +84,14 @@ impl Survey {
     pub fn clipped_percent(&self) -> f64 {
         100.0 * self.clipped as f64 / self.samples.max(1) as f64
     }
+}
+
+/// Whether two of `bytes` are hardly more likely to be equal than random ones.
+fn is_patternless(bytes: &[u8]) -> bool {
+    const MOST_EXCESS: f64 = 1.15;
+    let mut counts = [0.0f64; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+    let pairs = |count: f64| count * (count - 1.0);
+    let equal = counts.into_iter().map(pairs).sum::<f64>() / pairs(bytes.len() as f64);
+    bytes.len() >= FEWEST_BYTES && equal * 256.0 < MOST_EXCESS
 }

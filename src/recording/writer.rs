@@ -10,7 +10,10 @@ use aerogate_wire::{Iq, Link};
 use anyhow::{Context, Result};
 use num_complex::Complex32;
 
-use super::{BLOCK, Format, check_rate, resample::{Resampler, to_unit}};
+use super::{
+    BLOCK, Format, check_rate,
+    resample::{Resampler, to_unit},
+};
 
 /// What a [`SampleWriter`] wrote.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,7 +62,7 @@ impl SampleWriter {
                 for Complex32 { re: i, im: q } in sums.iter().copied().map(to_unit) {
                     self.format.encode(i, &mut bytes);
                     self.format.encode(q, &mut bytes);
-                    let clipped = self.format != Format::Cf32 && i.abs().max(q.abs()) > 1.0;
+                    let clipped = !self.format.is_float() && i.abs().max(q.abs()) > 1.0;
                     self.written.clipped += u64::from(clipped);
                     self.written.samples += 1;
                 }

@@ -5,6 +5,7 @@ mod feeds;
 mod off_air;
 mod rx;
 mod showcase;
+mod streams;
 mod tx;
 
 use std::{

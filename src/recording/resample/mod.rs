@@ -37,7 +37,8 @@ pub(super) fn to_unit([i, q]: Sum) -> Complex32 {
 pub(super) fn to_port([i, q]: Sum) -> Iq {
     const DROPPED: u32 = 2 * POINT - (Iq::BITS as u32 - 1);
     const LIMIT: i16 = Iq::FULL_SCALE as i16;
-    let part = |sum: i32| (((sum + (1 << (DROPPED - 1))) >> DROPPED) as i16).clamp(-LIMIT, LIMIT - 1);
+    let part =
+        |sum: i32| (((sum + (1 << (DROPPED - 1))) >> DROPPED) as i16).clamp(-LIMIT, LIMIT - 1);
     Iq { i: part(i), q: part(q) }
 }
 
