@@ -158,13 +158,18 @@ impl Navigator {
         let fresh = self.status.correction_age.is_none_or(|age| age < FRESH_CORRECTIONS_SECONDS);
         Some(Ownship {
             geometric_altitude: metres.map(|(metres, _)| Feet::from_metres(metres)),
-            pressure_altitude: self.pressure_altitude.at(now).map(|(feet, _)| feet),
+            pressure_altitude: self.pressure_altitude(utc),
             ground_speed,
             track,
             vertical_rate: metres.and(self.climb.at(now)).map(|(rate, _)| rate),
             differential: self.status.differential && fresh,
             ..Ownship::at(position)
         })
+    }
+
+    /// The pressure altitude at the start of `utc`, which needs no fix.
+    pub fn pressure_altitude(&self, utc: UtcSecond) -> Option<Feet> {
+        self.pressure_altitude.at(Epoch { utc, fraction: 0.0 }).map(|(feet, _)| feet)
     }
 
     /// The receiver's state during `utc`.

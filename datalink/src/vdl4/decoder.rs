@@ -5,13 +5,16 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use super::{
-    Burst, CodecError, Fix, Message, StationAddress, SyncBurst,
-    cpr::{Angles, Track},
+    AltitudeSource, Burst, CodecError, Fix, FixQuality, Message, StationAddress, SyncBurst,
+    cpr::{Angles, PositionReport},
 };
-use crate::Position;
+use crate::{
+    Arrival, Placement, Position,
+    locate::{Locator, Sighting},
+};
 
 /// Stations remembered at once. Beyond it, the half heard longest ago is forgotten.
-const MOST_STATIONS: usize = 1 << 16;
+const MOST_STATIONS: usize = 1 << 15;
 
 /// A burst and the positions in it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -23,6 +26,9 @@ pub struct Report {
     /// Where its source is, if it is a position report and its zone is known.
     #[serde(flatten)]
     pub fix: Option<Fix>,
+    /// Whether `fix` is a guess, which may be in the wrong zone.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub tentative: bool,
     /// Where its waypoints are, as far as that is known.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub waypoint_positions: Vec<Position>,
@@ -34,7 +40,8 @@ pub struct Report {
 impl Report {
     pub(crate) fn new(burst: Burst, fix: Option<Fix>) -> Report {
         let invalid = !burst.reservation.is_valid();
-        let mut report = Report { burst, fix, waypoint_positions: Vec::new(), invalid };
+        let tentative = fix.is_some_and(|fix| fix.quality == FixQuality::Local);
+        let mut report = Report { burst, fix, tentative, waypoint_positions: Vec::new(), invalid };
         // A waypoint without a patch ID is the one nearest to the point before it.
         let mut before = fix.map(|fix| Angles::from(fix.position));
         let waypoints = report.sync().map_or(&[][..], |sync| &sync.variable.waypoints);
@@ -62,36 +69,56 @@ impl Report {
 #[derive(Debug, Default)]
 pub struct Decoder {
     receiver: Option<Position>,
-    tracks: HashMap<StationAddress, Track>,
+    /// When each station last reported, and where it has been.
+    tracks: HashMap<StationAddress, (Arrival, Locator<PositionReport>)>,
 }
 
 impl Decoder {
-    /// With the `receiver`'s position, even a station's first report is placed.
+    /// With the `receiver`'s position, even a nearby station's first report gets a guess.
     pub fn new(receiver: Option<Position>) -> Decoder {
         Decoder { receiver, tracks: HashMap::new() }
     }
 
     /// Decodes a frame that arrived at `seconds` on any steady clock.
     pub fn decode(&mut self, frame: &[u8], seconds: f64) -> Result<Report, CodecError> {
+        self.decode_arrival(frame, Arrival::at(seconds))
+    }
+
+    /// Decodes a frame that may have no time of its own.
+    pub fn decode_arrival(&mut self, frame: &[u8], arrival: Arrival) -> Result<Report, CodecError> {
         /// Degrees are kept to about a centimetre, well below the finest offset.
         const SCALE: f64 = 1e7;
         let burst = Burst::decode(frame)?;
-        let mut fix = None;
-        if let Message::Sync(sync) = &burst.message {
-            self.make_room();
-            fix = self.tracks.entry(burst.source).or_default().update(sync, seconds, self.receiver);
-        }
-        if let Some(Fix { position: Position { lat, lon }, .. }) = &mut fix {
-            [*lat, *lon] = [*lat, *lon].map(|degrees| (degrees * SCALE).round() / SCALE);
-        }
-        Ok(Report::new(burst, fix))
+        let placement = match &burst.message {
+            Message::Sync(sync) => self.place(burst.source, sync, arrival),
+            _ => Placement::Unknown,
+        };
+        let quality = match placement {
+            Placement::NearReceiver(_) => FixQuality::Local,
+            _ => FixQuality::Global,
+        };
+        let fix = placement.position().map(|Position { lat, lon }| {
+            let [lat, lon] = [lat, lon].map(|degrees| (degrees * SCALE).round() / SCALE);
+            Fix { position: Position { lat, lon }, quality }
+        });
+        let tentative = fix.is_some() && placement.firm().is_none();
+        Ok(Report { tentative, ..Report::new(burst, fix) })
     }
 
-    fn make_room(&mut self) {
+    fn place(&mut self, source: StationAddress, sync: &SyncBurst, arrival: Arrival) -> Placement {
+        let Some(report) = PositionReport::of(sync) else { return Placement::Unknown };
+        self.make_room(arrival);
+        let (heard, locator) = self.tracks.entry(source).or_default();
+        *heard = arrival;
+        let pressure_altitude = sync.altitude_from(AltitudeSource::Barometric);
+        locator.place(Sighting { report, pressure_altitude, arrival }, self.receiver)
+    }
+
+    fn make_room(&mut self, now: Arrival) {
         if self.tracks.len() >= MOST_STATIONS {
-            let heard = |track: &Track| track.updated().unwrap_or(f64::NEG_INFINITY);
             let mut tracks: Vec<_> = self.tracks.drain().collect();
-            tracks.sort_by(|a, b| heard(&b.1).total_cmp(&heard(&a.1)).then(a.0.cmp(&b.0)));
+            let age = |heard: Arrival| now.least_apart(heard);
+            tracks.sort_by(|a, b| age(a.1.0).total_cmp(&age(b.1.0)).then(a.0.cmp(&b.0)));
             self.tracks.extend(tracks.into_iter().take(MOST_STATIONS / 2));
         }
     }

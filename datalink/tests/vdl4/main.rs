@@ -6,4 +6,5 @@ mod codec;
 mod entry;
 mod ground;
 mod network;
+mod positions;
 mod selection;

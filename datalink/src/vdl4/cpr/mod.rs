@@ -1,12 +1,14 @@
 //! Compact position reporting in 64-bit integers (section 4, with the formulas of the
 //! implementation manual's appendix C).
 
+mod report;
 #[cfg(test)]
 mod tests;
 mod track;
 
 use serde::Serialize;
 
+pub(crate) use report::PositionReport;
 pub(crate) use track::Track;
 pub use track::{Fix, FixQuality};
 

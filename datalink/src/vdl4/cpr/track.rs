@@ -1,12 +1,10 @@
-//! The position report state machine (4.10.3).
+//! The position report state machine (4.10.3), by which a station places its peers.
 
 use serde::Serialize;
 
-use super::{Angles, Cpr};
+use super::{Angles, Cpr, report::PAIR_SECONDS};
 use crate::{Position, vdl4::SyncBurst};
 
-/// The oldest that a report may be to make a pair with a new one (TR1).
-const PAIR_SECONDS: f64 = 30.0;
 /// How long a global position stays the reference for later reports (TR2).
 const GLOBAL_SECONDS: f64 = 60.0;
 
@@ -69,10 +67,5 @@ impl Track {
         };
         let angles = sync.variable.offset.map_or(angles, |offset| cpr.refine(angles, offset));
         Some(Fix { position: angles.position()?, quality })
-    }
-
-    /// When the last report came.
-    pub(crate) fn updated(&self) -> Option<f64> {
-        self.last.map(|(_, at)| at)
     }
 }
