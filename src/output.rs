@@ -11,12 +11,12 @@ use anyhow::{Context, Result};
 use terminal_size::{Height, Width};
 
 use crate::{
-    decode::Decoder,
+    decode::{Decoded, Decoder, Doubt},
     feeds::{FeedArgs, Feeds},
     lines::Line,
     notice::{notice, status},
     table,
-    traffic::{Tracker, Traffic},
+    traffic::{MOST_AIRCRAFT, Tracker, Traffic},
 };
 
 const REFRESH: Duration = Duration::from_millis(250);
@@ -44,7 +44,7 @@ pub struct TrafficArgs {
     /// Show a live table of aircraft on standard error
     #[arg(long)]
     pub table: bool,
-    /// The receiver's place, which gives positions from single messages and on the surface
+    /// The receiver's place, which gives ranges and surface positions, and confirms pairs
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
     pub reference: Option<Position>,
     #[command(flatten)]
@@ -64,7 +64,7 @@ pub struct Output {
     held: Vec<u8>,
     has_written: bool,
     closed: bool,
-    undecoded: u64,
+    doubts: Doubts,
 }
 
 impl Output {
@@ -80,18 +80,21 @@ impl Output {
             held: Vec::new(),
             has_written: false,
             closed: false,
-            undecoded: 0,
+            doubts: Doubts::default(),
         })
     }
 
     /// Passes a message to the table and the feeds, and prints it by the next [`Output::tick`].
     pub fn send(&mut self, line: &Line) -> Result<()> {
-        let json = self.pass_on(line);
+        let decoded = self.pass_on(line);
         // Lines would scroll the table away.
         if self.closed || (self.live_table && self.on_terminal) {
             return Ok(());
         }
-        self.held.extend(json.unwrap_or_else(|| line.text(self.args.mlat)).bytes());
+        match decoded.filter(|_| self.args.json) {
+            Some(decoded) => decoded.write_json(&mut self.held),
+            None => self.held.extend(line.text(self.args.mlat).bytes()),
+        }
         self.held.push(b'\n');
         // The first line shows at once whether anything reads them.
         if self.on_terminal || !self.has_written || self.held.len() >= HELD_BYTES {
@@ -117,15 +120,24 @@ impl Output {
         Ok(())
     }
 
-    /// Tells the table and the feeds. Gives the JSON, if that is what is printed.
-    fn pass_on(&mut self, line: &Line) -> Option<String> {
-        let wanted = self.args.json || self.args.traffic.table || self.feeds.needs_traffic();
-        let decoded = wanted.then(|| self.decoder.decode(line));
-        let news = decoded.as_ref().and_then(|decoded| decoded.traffic.as_ref());
-        let known = news.map(|news| self.tracker.update(news, line.level_dbfs, Instant::now()));
-        self.feeds.publish(line, news.zip(known));
-        self.undecoded += u64::from(decoded.as_ref().is_some_and(|decoded| decoded.failed()));
-        decoded.filter(|_| self.args.json).map(|decoded| decoded.into_json())
+    fn shows_traffic(&self) -> bool {
+        self.args.traffic.table || self.feeds.needs_traffic()
+    }
+
+    /// Tells the table and the feeds. Gives the message decoded, if anything needs that.
+    fn pass_on(&mut self, line: &Line) -> Option<Decoded> {
+        if !self.args.json && !self.shows_traffic() {
+            self.feeds.publish(line, None);
+            return None;
+        }
+        let mut decoded = self.decoder.decode(line);
+        let traffic = decoded.traffic.as_mut().map(|news| {
+            let known = self.tracker.update(news, line.level_dbfs, decoded.arrival);
+            (&*news, known)
+        });
+        self.feeds.publish(line, traffic);
+        self.doubts.count(&decoded);
+        Some(decoded)
     }
 
     /// Tells flight apps where this station is.
@@ -139,7 +151,6 @@ impl Output {
         self.flush()?;
         if self.refreshed.elapsed() >= REFRESH {
             self.refreshed = Instant::now();
-            self.tracker.expire(self.refreshed);
             if self.live_table {
                 self.draw_table();
             }
@@ -147,11 +158,15 @@ impl Output {
         Ok(())
     }
 
+    fn table(&self, rows: usize) -> Vec<String> {
+        table::lines(&self.tracker, self.decoder.now(), self.args.traffic.reference, rows)
+    }
+
     fn draw_table(&self) {
         let size = terminal_size::terminal_size_of(io::stderr());
         let (Width(width), Height(height)) = size.unwrap_or((Width(80), Height(24)));
         let rows = usize::from(height).saturating_sub(3);
-        let lines = table::lines(&self.tracker, self.args.traffic.reference, rows);
+        let lines = self.table(rows);
         let width = usize::from(width);
         let text: String = lines.iter().map(|line| format!("{line:.width$}\x1b[K\n")).collect();
         status(format_args!("\x1b[H{text}\x1b[J"));
@@ -170,11 +185,55 @@ impl Output {
         if self.live_table {
             self.draw_table();
         } else if self.args.traffic.table {
-            notice(table::lines(&self.tracker, self.args.traffic.reference, usize::MAX).join("\n"));
+            notice(self.table(usize::MAX).join("\n"));
         }
-        if self.undecoded > 0 {
-            notice(format_args!("messages whose content could not be decoded: {}", self.undecoded));
+        self.doubts.summary(self.shows_traffic()).for_each(notice);
+        if let dropped @ 1.. = self.tracker.dropped() {
+            notice(format_args!(
+                "aircraft dropped past the limit of {MOST_AIRCRAFT} tracked at once: {dropped}"
+            ));
         }
         self.feeds.close().into_iter().for_each(notice);
+    }
+}
+
+/// Counts the messages that were not taken at their word.
+#[derive(Default)]
+struct Doubts {
+    undecodable: u64,
+    unconfirmed: u64,
+    tentative: u64,
+    tentative_untimed: u64,
+    impossible: u64,
+}
+
+impl Doubts {
+    fn count(&mut self, decoded: &Decoded) {
+        *match decoded.doubt {
+            None => return,
+            Some(Doubt::Undecodable) => &mut self.undecodable,
+            Some(Doubt::UnconfirmedAddress) => &mut self.unconfirmed,
+            Some(Doubt::TentativePosition) if decoded.arrival.is_timed() => &mut self.tentative,
+            Some(Doubt::TentativePosition) => &mut self.tentative_untimed,
+            Some(Doubt::ImpossiblePosition) => &mut self.impossible,
+        } += 1;
+    }
+
+    /// The JSON marks what is uncertain, so that is reported only where it was left out.
+    fn summary(&self, shows_traffic: bool) -> impl Iterator<Item = String> {
+        let left_out = |count: u64| if shows_traffic { count } else { 0 };
+        [
+            ("messages whose content could not be decoded", self.undecodable),
+            ("positions refused as out of their aircraft's reach", self.impossible),
+            ("replies from unconfirmed addresses, not tracked", left_out(self.unconfirmed)),
+            ("tentative positions, not tracked", left_out(self.tentative)),
+            (
+                "tentative positions on lines without times (`rx --mlat` keeps them), not tracked",
+                left_out(self.tentative_untimed),
+            ),
+        ]
+        .into_iter()
+        .filter(|&(_, count)| count > 0)
+        .map(|(what, count)| format!("{what}: {count}"))
     }
 }

@@ -224,6 +224,12 @@ struct Console<'a> {
 }
 
 impl Console<'_> {
+    fn set_ownship(&mut self, state: Traffic) {
+        let (address, callsign) =
+            (self.args.address.unwrap_or_default(), self.args.callsign.clone());
+        self.output.set_ownship(Traffic { address, callsign, ..state });
+    }
+
     /// Shows the runner's news, and says whether to go on.
     fn show(&mut self, runner: &mut Runner) -> Result<bool> {
         for news in runner.news() {
@@ -247,13 +253,10 @@ impl Console<'_> {
                     TimeSource::Bursts => "time follows received bursts",
                     TimeSource::Coasting => "time is coasting",
                 }),
-                News::Second(Some(own)) => {
-                    let mut ownship =
-                        Traffic::of_ownship(self.args.address.unwrap_or_default(), &own);
-                    ownship.callsign.clone_from(&self.args.callsign);
-                    self.output.set_ownship(ownship);
+                News::Fix(own) => self.set_ownship(Traffic::of_ownship(&own)),
+                News::NoFix(pressure_altitude) => {
+                    self.set_ownship(Traffic { pressure_altitude, ..Traffic::default() })
                 }
-                News::Second(None) => {}
             }
         }
         self.output.tick()?;

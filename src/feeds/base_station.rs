@@ -1,11 +1,13 @@
-//! BaseStation lines: 22 comma-separated fields.
+//! BaseStation lines: 22 comma-separated fields. They have no place for a heading or for a
+//! geometric altitude.
 
 use aerogate_wire::MessageKind;
 use chrono::NaiveDateTime;
 
 use crate::{
     lines::Line,
-    traffic::{Traffic, plain},
+    notice::counted,
+    traffic::{Emergency, Traffic, plain},
 };
 
 /// The kinds of `MSG` line; the discriminant is the second field.
@@ -21,11 +23,36 @@ enum Kind {
     AllCall,
 }
 
-/// The lines for one message. A UAT or VDL Mode 4 report, which says at once what Mode S
-/// spreads over several messages, gives several lines.
-pub(super) fn lines(line: &Line, news: &Traffic, local_time: NaiveDateTime) -> String {
-    let stamp = local_time.format("%Y/%m/%d,%H:%M:%S%.3f").to_string();
-    kinds(line, news).into_iter().map(|kind| row(kind, news, &stamp)).collect()
+/// Writes the lines, and counts those that readsb will not take.
+pub(super) struct BaseStation {
+    /// Whether an address that is not ICAO's goes without its `~`.
+    unmarked: bool,
+    marked_lines: u64,
+}
+
+impl BaseStation {
+    pub fn new(unmarked: bool) -> BaseStation {
+        BaseStation { unmarked, marked_lines: 0 }
+    }
+
+    /// The lines for one message. A UAT or VDL Mode 4 report, which says at once what Mode S
+    /// spreads over several messages, gives several lines.
+    pub fn lines(&mut self, line: &Line, news: &Traffic, local_time: NaiveDateTime) -> String {
+        let stamp = local_time.format("%Y/%m/%d,%H:%M:%S%.3f");
+        let address = if self.unmarked { news.address.to_string() } else { news.label() };
+        let head = format!("1,1,{},1,{stamp},{stamp}", address.to_uppercase());
+        let kinds = kinds(line, news);
+        if address.starts_with('~') {
+            self.marked_lines += kinds.len() as u64;
+        }
+        kinds.into_iter().map(|kind| row(kind, news, &head)).collect()
+    }
+
+    pub fn summary(&self) -> Option<String> {
+        let lines = counted(self.marked_lines, "line");
+        let advice = "which readsb drops unless they are sent with --sbs-unmarked";
+        (self.marked_lines > 0).then(|| format!("sbs: {lines} with an address marked ~, {advice}"))
+    }
 }
 
 fn kinds(line: &Line, news: &Traffic) -> Vec<Kind> {
@@ -38,21 +65,23 @@ fn kinds(line: &Line, news: &Traffic) -> Vec<Kind> {
             (11, _) => vec![Kind::AllCall],
             (17..=19, 1..=4) => vec![Kind::Identity],
             (17..=19, 5..=18 | 20..=22) => vec![place],
+            (17..=19, 0) if news.pressure_altitude.is_some() => vec![place],
             (17..=19, 19) => vec![Kind::Velocity],
-            _ => Vec::from_iter(news.squawk.as_ref().map(|_| Kind::Squawk)),
+            (17..=19, 28) => Vec::from_iter(news.emergency().map(|_| Kind::Squawk)),
+            _ => Vec::new(),
         };
     }
     let moving = news.ground_speed.is_some() || news.vertical_rate.is_some();
     let said = [
         (Kind::Identity, news.callsign.is_some()),
-        (place, news.position.is_some() || news.altitude().is_some()),
+        (place, news.position.is_some() || news.pressure_altitude.is_some()),
         (Kind::Velocity, moving && place == Kind::Position),
         (Kind::Squawk, news.squawk.is_some()),
     ];
     said.into_iter().filter_map(|(kind, said)| said.then_some(kind)).collect()
 }
 
-fn row(kind: Kind, news: &Traffic, stamp: &str) -> String {
+fn row(kind: Kind, news: &Traffic, head: &str) -> String {
     use Kind::*;
     let number =
         |value: Option<f64>| value.map_or(String::new(), |v| (v.round() as i64).to_string());
@@ -62,20 +91,22 @@ fn row(kind: Kind, news: &Traffic, stamp: &str) -> String {
         |kinds: &[Kind], text: String| if kinds.contains(&kind) { text } else { String::new() };
     let fields = [
         only(&[Identity, Altitude, Squawk], plain(&news.callsign)),
-        only(&[Surface, Position, Altitude, AirToAir], number(news.altitude().map(|a| a.0.into()))),
+        only(
+            &[Surface, Position, Altitude, AirToAir],
+            number(news.pressure_altitude.map(|a| a.0.into())),
+        ),
         only(&[Surface, Velocity], number(news.ground_speed.map(|speed| speed.0))),
-        only(&[Surface, Velocity], number(news.track.map(|track| track.0.round() % 360.0))),
+        only(&[Surface, Velocity], number(news.track().map(|track| track.0.round() % 360.0))),
         only(&[Surface, Position], angle(news.position.map(|position| position.lat))),
         only(&[Surface, Position], angle(news.position.map(|position| position.lon))),
         only(&[Velocity], number(news.vertical_rate.map(|rate| rate.0.into()))),
         only(&[Squawk], plain(&news.squawk)),
         flag(news.alert),
-        flag(news.emergency.map(|code| code != 0)),
+        flag(news.emergency().map(|state| state != Emergency::None)),
         flag(news.ident),
         flag(news.on_ground),
     ];
-    let address = news.label().to_uppercase();
-    format!("MSG,{},1,1,{address},1,{stamp},{stamp},{}\r\n", kind as u8, fields.join(","))
+    format!("MSG,{},{head},{}\r\n", kind as u8, fields.join(","))
 }
 
 #[cfg(test)]
@@ -83,6 +114,7 @@ mod tests {
     use aerogate_datalink::{Address, Degrees, Feet, Knots, Position};
 
     use super::*;
+    use crate::traffic::Direction;
 
     #[test]
     fn a_report_becomes_rows_of_22_fields_whatever_its_call_sign() {
@@ -92,13 +124,17 @@ mod tests {
             position: Position::new(37.5, -122.25),
             pressure_altitude: Some(Feet(1000)),
             ground_speed: Some(Knots(118.0)),
-            track: Some(Degrees(359.7)),
+            direction: Some(Direction::TrueTrack(Degrees(359.7))),
             on_ground: Some(false),
             ident: Some(true),
             ..Traffic::default()
         };
         let time = "2024-03-04T05:06:07.089".parse().unwrap();
-        let text = lines(&Line::new(MessageKind::UatAdsb, vec![0; 34]), &news, time);
+        let text = BaseStation::new(false).lines(
+            &Line::new(MessageKind::UatAdsb, vec![0; 34]),
+            &news,
+            time,
+        );
         assert!(text.lines().all(|row| row.split(',').count() == 22));
         let head = ",1,1,A66EF1,1,2024/03/04,05:06:07.089,2024/03/04,05:06:07.089";
         assert_eq!(

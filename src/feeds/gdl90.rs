@@ -11,13 +11,13 @@ use std::{
     time::{Duration, Instant},
 };
 
-use aerogate_datalink::{Feet, UtcSecond};
+use aerogate_datalink::{Degrees, Feet, UtcSecond};
 use aerogate_wire::{Link, MessageKind};
 
 use crate::{
     lines::Line,
     notice::counted,
-    traffic::{Traffic, plain},
+    traffic::{Direction, Traffic, plain},
 };
 
 const FLAG: u8 = 0x7e;
@@ -29,7 +29,7 @@ const OWNSHIP: u8 = 10;
 const GEOMETRIC_ALTITUDE: u8 = 11;
 const TRAFFIC: u8 = 20;
 
-/// An ownship position older than this is no longer sent.
+/// An ownship state older than this is sent as unknown.
 const OWNSHIP_LIFE: Duration = Duration::from_secs(3);
 
 pub(super) struct Gdl90 {
@@ -76,8 +76,12 @@ impl Gdl90 {
         Ok(Gdl90 { to, shared, _alive: alive })
     }
 
+    /// From the first call on, every heartbeat has an ownship report, with or without a position.
     pub fn set_ownship(&self, ownship: Traffic) {
-        lock(&self.shared).ownship = Some((Instant::now(), ownship));
+        let mut shared = lock(&self.shared);
+        if shared.ownship.replace((Instant::now(), ownship)).is_none() {
+            shared.beat();
+        }
     }
 
     /// Passes on an uplink, or all that is `known` of an aircraft whose `news` has a position.
@@ -110,11 +114,17 @@ impl Shared {
     }
 
     fn beat(&mut self) {
-        let fresh = self.ownship.clone().filter(|(set, _)| set.elapsed() < OWNSHIP_LIFE);
+        let ownship = self.ownship.clone().map(|(set, state)| match state {
+            Traffic { address, callsign, .. } if set.elapsed() >= OWNSHIP_LIFE => {
+                Traffic { address, callsign, ..Traffic::default() }
+            }
+            fresh => fresh,
+        });
+        let has_position = ownship.as_ref().is_some_and(|state| state.position.is_some());
         let second = UtcSecond::new(super::unix_seconds() as u64);
         let heard = std::mem::take(&mut self.heard);
-        self.send(&heartbeat(fresh.is_some(), second, heard));
-        if let Some((_, ownship)) = fresh {
+        self.send(&heartbeat(has_position, second, heard));
+        if let Some(ownship) = ownship {
             self.send(&report(OWNSHIP, &ownship));
             if let Some(Feet(feet)) = ownship.geometric_altitude {
                 // Five-foot steps, and then a figure of merit that is not available.
@@ -156,9 +166,15 @@ fn report(id: u8, traffic: &Traffic) -> Vec<u8> {
     let angle = |degrees: f64| (degrees / 180.0 * f64::from(1 << 23)) as i32;
     let position = traffic.position.unwrap_or_default();
     let steps = |value: f64, step: f64| (value / step).round() as i32;
-    let altitude = traffic.altitude().map(|feet| steps(f64::from(feet.0) + 1000.0, 25.0));
+    let altitude = traffic.pressure_altitude.map(|feet| steps(f64::from(feet.0) + 1000.0, 25.0));
     let climb = traffic.vertical_rate.map(|rate| steps(rate.0.into(), 64.0).clamp(-510, 510));
     let airborne = traffic.on_ground != Some(true);
+    let (direction_code, direction) = match traffic.direction {
+        None => (0, Degrees(0.0)),
+        Some(Direction::TrueTrack(angle)) => (1, angle),
+        Some(Direction::MagneticHeading(angle)) => (2, angle),
+        Some(Direction::TrueHeading(angle)) => (3, angle),
+    };
     let fields: [(u32, i32); 13] = [
         (8, id.into()),
         (8, traffic.address_type as i32),
@@ -166,12 +182,12 @@ fn report(id: u8, traffic: &Traffic) -> Vec<u8> {
         (24, angle(position.lat)),
         (24, angle(position.lon)),
         (12, altitude.map_or(0xfff, |steps| steps.clamp(0, 0xffe))),
-        (4, i32::from(airborne) << 3 | i32::from(traffic.track.is_some())),
+        (4, i32::from(airborne) << 3 | direction_code),
         (4, traffic.nic.unwrap_or(0).into()),
         (4, traffic.nac_p.unwrap_or(0).into()),
         (12, traffic.ground_speed.map_or(0xfff, |speed| steps(speed.0, 1.0).min(0xffe))),
         (12, climb.unwrap_or(0x800)),
-        (8, traffic.track.map_or(0, |track| steps(track.0, 360.0 / 256.0))),
+        (8, steps(direction.0, 360.0 / 256.0)),
         (8, traffic.category.unwrap_or(0).into()),
     ];
     let nibbles =
@@ -179,13 +195,13 @@ fn report(id: u8, traffic: &Traffic) -> Vec<u8> {
     let nibbles: Vec<_> = fields.iter().flat_map(nibbles).collect();
     let mut bytes: Vec<_> = nibbles.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
     bytes.extend(format!("{:8.8}", plain(&traffic.callsign)).bytes());
-    bytes.push(traffic.emergency.unwrap_or(0) << 4);
+    bytes.push(traffic.emergency().map_or(0, |state| state as u8) << 4);
     bytes
 }
 
 #[cfg(test)]
 mod tests {
-    use aerogate_datalink::{Address, Degrees, FeetPerMinute, Knots, Position};
+    use aerogate_datalink::{Address, FeetPerMinute, Knots, Position};
 
     use super::*;
 
@@ -212,7 +228,7 @@ mod tests {
             nac_p: Some(9),
             ground_speed: Some(Knots(123.0)),
             vertical_rate: Some(FeetPerMinute(-64)),
-            track: Some(Degrees(45.0)),
+            direction: Some(Direction::TrueTrack(Degrees(45.0))),
             category: Some(1),
             callsign: Some("N825V".into()),
             ..Traffic::default()
@@ -221,5 +237,19 @@ mod tests {
         assert_eq!(packed(&traffic), "1400ab45491fef15a889780f09a907bfff20014e3832355620202000");
         let unknown = Traffic::default();
         assert_eq!(packed(&unknown), "1400000000000000000000fff800fff8000000202020202020202000");
+    }
+
+    #[test]
+    fn headings_have_their_own_codes_and_a_geometric_altitude_is_not_sent_as_pressure() {
+        use Direction::*;
+        for (direction, code) in [TrueTrack, MagneticHeading, TrueHeading].into_iter().zip(1..) {
+            let traffic = Traffic {
+                direction: Some(direction(Degrees(90.0))),
+                geometric_altitude: Some(Feet(6500)),
+                ..Traffic::default()
+            };
+            let bytes = report(TRAFFIC, &traffic);
+            assert_eq!([bytes[11], bytes[12], bytes[17]], [0xff, 0xf8 | code, 64]);
+        }
     }
 }

@@ -13,6 +13,7 @@ use std::{
 
 use aerogate_wire::{Link, MessageKind};
 use anyhow::{Context, Result, ensure};
+use base_station::BaseStation;
 use clap::ValueEnum;
 use gdl90::Gdl90;
 use server::Server;
@@ -39,6 +40,9 @@ pub struct FeedArgs {
     /// Serve BaseStation lines; the usual port is 30003
     #[arg(long, value_name = ADDRESS, value_parser = parse_address)]
     sbs: Vec<SocketAddr>,
+    /// Leave the ~ off BaseStation addresses that are not ICAO's, since readsb drops such lines
+    #[arg(long)]
+    sbs_unmarked: bool,
     /// Serve dump978's raw lines; the usual port is 30978
     #[arg(long, value_name = ADDRESS, value_parser = parse_address)]
     raw978: Vec<SocketAddr>,
@@ -109,14 +113,14 @@ impl Protocol {
     }
 
     /// Empty if the feed has no way to say it.
-    fn encode(self, line: &Line, news: Option<&Traffic>) -> Vec<u8> {
+    fn encode(self, line: &Line, news: Option<&Traffic>, sbs: &mut BaseStation) -> Vec<u8> {
         let text = match self {
             Protocol::Beast => return beast::frame(line),
             Protocol::Avr | Protocol::AvrMlat => {
                 line.text(self == Protocol::AvrMlat).to_uppercase() + "\n"
             }
             Protocol::Sbs => news.map_or(String::new(), |news| {
-                base_station::lines(line, news, chrono::Local::now().naive_local())
+                sbs.lines(line, news, chrono::Local::now().naive_local())
             }),
             Protocol::Raw978 => {
                 let known_to_dump978 = Line {
@@ -142,6 +146,7 @@ impl fmt::Display for Protocol {
 pub struct Feeds {
     servers: Vec<Server>,
     apps: Vec<Gdl90>,
+    base_station: BaseStation,
 }
 
 impl Feeds {
@@ -169,7 +174,8 @@ impl Feeds {
             servers.iter().for_each(Server::wait_for_client);
         }
         let open_app = |&to| Gdl90::open(to).with_context(|| format!("sending GDL 90 to {to}"));
-        Ok(Feeds { servers, apps: args.gdl90.iter().map(open_app).collect::<Result<_>>()? })
+        let apps = args.gdl90.iter().map(open_app).collect::<Result<_>>()?;
+        Ok(Feeds { servers, apps, base_station: BaseStation::new(args.sbs_unmarked) })
     }
 
     /// Whether any of them carries decoded content.
@@ -180,7 +186,8 @@ impl Feeds {
     /// Passes on a message. `traffic` is its news of an aircraft, and all that is known of it.
     pub fn publish(&mut self, line: &Line, traffic: Option<(&Traffic, &Traffic)>) {
         for server in &mut self.servers {
-            let bytes = server.protocol.encode(line, traffic.map(|(news, _)| news));
+            let news = traffic.map(|(news, _)| news);
+            let bytes = server.protocol.encode(line, news, &mut self.base_station);
             if !bytes.is_empty() {
                 server.send(bytes, line.kind == MessageKind::ModeAc);
             }
@@ -196,6 +203,6 @@ impl Feeds {
     pub fn close(self) -> Vec<String> {
         let close = |s: Server| format!("{} {}: {}", { s.protocol }, { s.address }, s.close());
         let apps = self.apps.iter().map(|app| format!("gdl90 {}: {}", app.to, app.summary()));
-        self.servers.into_iter().map(close).chain(apps).collect()
+        self.servers.into_iter().map(close).chain(self.base_station.summary()).chain(apps).collect()
     }
 }

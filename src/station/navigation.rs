@@ -105,6 +105,11 @@ impl Navigation {
         (utc, own)
     }
 
+    /// What the barometer says, with or without a fix.
+    pub fn pressure_altitude(&self, utc: UtcSecond) -> Option<Feet> {
+        self.navigator.pressure_altitude(utc)
+    }
+
     pub fn status(&self, utc: UtcSecond) -> GpsStatus {
         self.navigator.status(utc)
     }

@@ -5,7 +5,7 @@ use std::{
     io::{Read, Write},
 };
 
-use aerogate_datalink::{Ownship, UtcSecond};
+use aerogate_datalink::{Feet, Ownship, UtcSecond};
 use aerogate_driver::Board;
 use aerogate_wire::{
     Command, Link, Message, Register, Report, SampleTime,
@@ -20,8 +20,10 @@ use crate::notice::counted;
 /// Something that the user may want to know.
 #[derive(Clone, Debug)]
 pub enum News {
-    /// A second began.
-    Second(Option<Ownship>),
+    /// A second began, with a position.
+    Fix(Ownship),
+    /// A second began without one. The pressure altitude may still be known.
+    NoFix(Option<Feet>),
     /// The slot timer now follows something else.
     Source(TimeSource),
     /// Another station's message.
@@ -192,7 +194,7 @@ impl Runner {
         let (utc, own) = self.navigation.second(counted, second.source);
         let begun = Moment { frame: self.frames - 1, utc, offset: 0.0 };
         self.second = Some((second, begun));
-        self.news.push(News::Second(own));
+        self.news.push(own.map_or(News::NoFix(self.navigation.pressure_altitude(utc)), News::Fix));
         self.logic.gps(self.navigation.status(utc));
         self.ask(|logic, out| logic.second(begun, second.source, own, out));
     }

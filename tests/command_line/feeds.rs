@@ -19,7 +19,7 @@ const POSITIONS: &str = "@00000000010A8D40621D58C386435CC412692AD6;\n\
                          @000000B71B008D40621D58C382D690C8AC2863A7;\n";
 
 /// Runs `decode` with a client on each of its `count` TCP feeds, and gives what each received.
-fn serve(arguments: &str, count: usize, input: &str) -> Vec<Vec<u8>> {
+pub fn serve(arguments: &str, count: usize, input: &str) -> Vec<Vec<u8>> {
     let mut child = start(arguments);
     let addresses = (0..count).map(|_| announced(child.stderr.as_mut().unwrap()));
     let addresses = addresses.inspect(|address| assert!(address.starts_with("127.0.0.1:")));
@@ -32,14 +32,14 @@ fn serve(arguments: &str, count: usize, input: &str) -> Vec<Vec<u8>> {
     clients.into_iter().map(read).collect()
 }
 
-fn app() -> UdpSocket {
+pub fn app() -> UdpSocket {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     socket.set_read_timeout(Some(PATIENCE)).unwrap();
     socket
 }
 
 /// The next GDL 90 datagram with the identifier `id`.
-fn datagram(app: &UdpSocket, id: u8) -> Vec<u8> {
+pub fn datagram(app: &UdpSocket, id: u8) -> Vec<u8> {
     let mut bytes = [0; 1024];
     loop {
         let count = app.recv(&mut bytes).unwrap();
@@ -53,7 +53,9 @@ fn datagram(app: &UdpSocket, id: u8) -> Vec<u8> {
 fn mode_s_goes_out_on_every_feed_at_once() {
     let app = app();
     let port = app.local_addr().unwrap().port();
-    let arguments = format!("decode --link modes --beast 0 --avr-mlat 0 --sbs 0 --gdl90 {port} -");
+    let arguments = format!(
+        "decode --link modes --reference 52,4 --beast 0 --avr-mlat 0 --sbs 0 --gdl90 {port} -"
+    );
     let received = serve(&arguments, 3, POSITIONS);
     assert!(hex::encode(&received[0]).contains("1a33000000b71b00008d40621d58c382d690c8ac2863a7"));
     assert!(String::from_utf8_lossy(&received[1]).ends_with(POSITIONS));

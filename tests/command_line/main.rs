@@ -6,6 +6,7 @@ mod off_air;
 mod rx;
 mod showcase;
 mod streams;
+mod tracks;
 mod tx;
 
 use std::{
