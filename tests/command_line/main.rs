@@ -5,6 +5,8 @@ mod feeds;
 mod off_air;
 mod rx;
 mod showcase;
+mod streams;
+mod tracks;
 mod tx;
 
 use std::{
