@@ -276,13 +276,14 @@ impl<'a, 'b> Process<'a, 'b> {
         let value = self.assigned(value, width)?;
         match (named, first) {
             (Named::Signal(signal), first) => {
-                let covered = blocking.then(|| (Layer::Covered, self.graph().all_ones(width)));
-                for (layer, mut value) in [(Layer::Bits, value)].into_iter().chain(covered) {
-                    if let Some(first) = &first {
-                        let whole = self.latest((signal, layer));
-                        value = self.graph().replace(&whole, first, &value);
-                    }
-                    self.set((signal, layer), value);
+                let whole = self.latest((signal, Layer::Bits));
+                let first = first.unwrap_or_else(|| self.graph().number(&[], 1));
+                let (bits, place) = self.graph().replace(&whole, &first, &value);
+                self.set((signal, Layer::Bits), bits);
+                if blocking {
+                    let covered = self.latest((signal, Layer::Covered));
+                    let covered = self.graph().bitwise(Operator::Or, &covered, &place);
+                    self.set((signal, Layer::Covered), covered);
                 }
             }
             (Named::Memory(array), Some(index)) if matches!(target, Expression::Index(..)) => {

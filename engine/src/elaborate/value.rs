@@ -213,8 +213,8 @@ impl Graph {
         self.immediate(Operator::And, count, 1)
     }
 
-    /// `whole` with `part` in place of its bits from `first` up.
-    pub fn replace(&mut self, whole: &Value, first: &Value, part: &Value) -> Value {
+    /// `whole` with `part` in place of its bits from `first` up, and a mask of those bits.
+    pub fn replace(&mut self, whole: &Value, first: &Value, part: &Value) -> (Value, Value) {
         let ones = self.all_ones(part.width);
         let [place, part] = [&ones, part].map(|value| {
             let value = self.cut(&value.limbs, whole.width);
@@ -222,6 +222,6 @@ impl Graph {
         });
         let rest = self.invert(&place);
         let kept = self.bitwise(Operator::And, whole, &rest);
-        self.bitwise(Operator::Or, &kept, &part)
+        (self.bitwise(Operator::Or, &kept, &part), place)
     }
 }

@@ -26,6 +26,9 @@ const TINY: usize = 2;
 /// The share of clocks on which the premise may fail.
 const EXCEPTIONS: f32 = 0.02;
 
+/// A wider word is taken for data, which seldom goes back to a value that it has left.
+const SETTING_BITS: u32 = 8;
+
 /// The bit of the wake word that has the premise checked again.
 pub const PREMISE_BIT: u64 = 1 << 0;
 /// The bit that has the harness's outputs worked out again.
@@ -168,7 +171,7 @@ impl Groups {
             groups.list[place].tasks.push(task);
         }
         groups.find_users();
-        groups.choose_premise(profile);
+        groups.choose_premise(netlist, profile);
         for output in pins.outputs() {
             let (words, memories) = reads(&netlist.graph, vec![netlist.outputs[output.0].value]);
             words.into_iter().for_each(|word| groups.words[word].wakes |= HARNESS_BIT);
@@ -228,16 +231,17 @@ impl Groups {
         table
     }
 
-    fn choose_premise(&mut self, profile: &Profile) {
+    fn choose_premise(&mut self, netlist: &Netlist, profile: &Profile) {
         let hot = self.list.iter().filter(|group| group.bit == 0).flat_map(|group| &group.tasks);
         let mut words =
             Vec::from_iter(hot.flat_map(|task| &task.words).copied().collect::<BTreeSet<_>>());
+        words.retain(|&word| !self.words[word].volatile && netlist.words[word].bits <= SETTING_BITS);
         words.sort_by_cached_key(|&word| std::cmp::Reverse(profile.usual[word].1.count()));
         let mut holds = profile.all.clone();
         for word in words {
             let (value, usual) = &profile.usual[word];
             let both = holds.within(usual, true);
-            if !self.words[word].volatile && profile.rate(&both) >= 1.0 - EXCEPTIONS {
+            if profile.rate(&both) >= 1.0 - EXCEPTIONS {
                 holds = both;
                 self.premise.push((word, *value));
                 self.words[word].wakes |= PREMISE_BIT;

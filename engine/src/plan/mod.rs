@@ -134,9 +134,9 @@ impl Writer<'_> {
         self.emit(Statement::Store(exception, differences));
     }
 
-    /// Runs the hot group in the code that is made for the premise, or in plain code.
+    /// Runs the hot group in the code that is made for the premise, or in code for any case.
     fn run_hot(&mut self, hot: usize, exception: Operand) {
-        self.branch(exception, 1.0 - LIKELY, Some(&self.profile.none), |writer, failed| {
+        self.branch(exception, 1.0 - LIKELY, None, |writer, failed| {
             for &(word, usual) in writer.groups.premise.iter().filter(|_| !failed) {
                 writer
                     .word_node(word)
