@@ -33,6 +33,8 @@ pub struct Merge {
     byte_valid: DFF<Bit>,
     offered: Signal<Local, Bit>,
     ends: Signal<Local, Bit>,
+    /// The turn rests while no sink has a byte.
+    wanted: Signal<Local, Bit>,
 }
 
 impl Logic for Merge {
@@ -63,7 +65,10 @@ impl Logic for Merge {
         if self.offered.val() {
             self.mid_packet.d.next = !self.ends.val();
         }
-        if (self.offered.val() & self.ends.val()) | (!self.offered.val() & !self.mid_packet.q.val())
+        self.wanted.next =
+            self.first.valid.val() | self.second.valid.val() | self.third.valid.val();
+        if (self.offered.val() & self.ends.val())
+            | (!self.offered.val() & !self.mid_packet.q.val() & self.wanted.val())
         {
             self.turn.d.next = self.turn.q.val() + 1;
             if self.turn.q.val() == 2 {

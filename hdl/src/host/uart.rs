@@ -135,6 +135,8 @@ pub struct UartTransmitter {
     /// The bits to go, from the bottom, with the stop bit as the highest one.
     pending: DFF<Bits<9>>,
     space: DFF<Bit>,
+    /// The timer rests from the end of a stop bit until the next byte is offered.
+    timing: DFF<Bit>,
 }
 
 impl UartTransmitter {
@@ -147,9 +149,9 @@ impl UartTransmitter {
 impl Logic for UartTransmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, pending, space);
+        dff_setup!(self, clock, pending, space, timing);
         clock!(self, clock, timer);
-        self.timer.run.next = true;
+        self.timer.run.next = self.timing.q.val();
         self.line.next = !self.space.q.val();
         self.ready.next = false;
         if self.timer.tick.val() {
@@ -158,11 +160,15 @@ impl Logic for UartTransmitter {
                 self.pending.d.next = self.pending.q.val() >> 1;
             } else {
                 self.ready.next = true;
+                self.timing.d.next = false;
                 if self.valid.val() {
                     self.space.d.next = true;
                     self.pending.d.next = bit_cast::<9, 8>(self.data.val()) | 0x100;
                 }
             }
+        }
+        if self.valid.val() {
+            self.timing.d.next = true;
         }
     }
 }

@@ -23,7 +23,7 @@ pub struct Preamble {
     /// In quarters of a step.
     pub floor: Signal<In, Bits<14>>,
     pub found: Signal<Out, Bit>,
-    /// A pulse's magnitude: a quarter of the pulses' sum, or 3/8 of the data's if that is more.
+    /// With `found`, a pulse's magnitude: a quarter of the pulses' sum, or 3/8 of the data's if that is more.
     pub level: Signal<Out, Bits<12>>,
     /// The last three chips of magnitudes, five to a register and the newest lowest.
     chip_1: DFF<Bits<60>>,
@@ -43,10 +43,10 @@ pub struct Preamble {
     gap_3: DFF<Bits<14>>,
     total_3: DFF<Bits<15>>,
     data_level_3: DFF<Bits<14>>,
-    // Stage 4.
+    // Stage 4. What follows `loud_4` moves only when it is loud, which spares the simulator.
     rising_4: DFF<Bit>,
-    peak_4: DFF<Bit>,
     loud_4: DFF<Bit>,
+    peak_4: DFF<Bit>,
     gap_4: DFF<Bits<14>>,
     gap_limit_4: DFF<Bits<14>>,
     level_4: DFF<Bits<12>>,
@@ -56,6 +56,7 @@ pub struct Preamble {
     back_1: Signal<Local, Bits<12>>,
     back_2: Signal<Local, Bits<12>>,
     back_3: Signal<Local, Bits<12>>,
+    loud: Signal<Local, Bit>,
 }
 
 impl Preamble {
@@ -85,6 +86,8 @@ impl Logic for Preamble {
         self.back_1.next = self.chip_1.q.val().get_bits::<12>(48);
         self.back_2.next = self.chip_2.q.val().get_bits::<12>(48);
         self.back_3.next = self.chip_3.q.val().get_bits::<12>(48);
+        self.loud.next =
+            bit_cast::<14, 12>(self.total_3.q.val().get_bits::<12>(3)) > self.floor.val();
         if self.step.val() {
             self.chip_1.d.next =
                 (self.chip_1.q.val() << 12) | bit_cast::<60, 12>(self.magnitude.val());
@@ -109,18 +112,20 @@ impl Logic for Preamble {
             self.data_level_3.d.next = (self.data_2.q.val() >> 2) + (self.data_2.q.val() >> 3);
 
             self.rising_4.d.next = self.pulses_2.q.val() > self.pulses_3.q.val();
-            self.peak_4.d.next =
-                self.rising_4.q.val() & (self.pulses_2.q.val() <= self.pulses_3.q.val());
-            self.loud_4.d.next =
-                bit_cast::<14, 12>(self.total_3.q.val().get_bits::<12>(3)) > self.floor.val();
-            self.gap_4.d.next = self.gap_3.q.val();
-            self.gap_limit_4.d.next = bit_cast::<14, 13>(self.total_3.q.val().get_bits::<13>(2))
-                + bit_cast::<14, 11>(self.total_3.q.val().get_bits::<11>(4));
-            self.level_4.d.next = self.pulses_3.q.val().get_bits::<12>(2);
-            if self.data_level_3.q.val().get_bit(12) {
-                self.level_4.d.next = 0xfff.into();
-            } else if self.data_level_3.q.val() > (self.pulses_3.q.val() >> 2) {
-                self.level_4.d.next = self.data_level_3.q.val().get_bits::<12>(0);
+            self.loud_4.d.next = self.loud.val();
+            if self.loud.val() {
+                self.peak_4.d.next =
+                    self.rising_4.q.val() & (self.pulses_2.q.val() <= self.pulses_3.q.val());
+                self.gap_4.d.next = self.gap_3.q.val();
+                self.gap_limit_4.d.next =
+                    bit_cast::<14, 13>(self.total_3.q.val().get_bits::<13>(2))
+                        + bit_cast::<14, 11>(self.total_3.q.val().get_bits::<11>(4));
+                self.level_4.d.next = self.pulses_3.q.val().get_bits::<12>(2);
+                if self.data_level_3.q.val().get_bit(12) {
+                    self.level_4.d.next = 0xfff.into();
+                } else if self.data_level_3.q.val() > (self.pulses_3.q.val() >> 2) {
+                    self.level_4.d.next = self.data_level_3.q.val().get_bits::<12>(0);
+                }
             }
 
             self.found_5.d.next = self.peak_4.q.val()

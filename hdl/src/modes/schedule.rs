@@ -97,10 +97,12 @@ impl Logic for Schedule {
         self.behind.next = self.late.q.val();
         self.dropped.next = self.lost.q.val();
         self.lost.d.next = self.candidates.valid.val() & self.queue.full.val();
-        self.age.d.next = self.index.val() - self.start.val();
+        if self.state.q.val() != State::Take {
+            self.age.d.next = self.index.val() - self.start.val();
+        }
         self.idle.next = false;
         self.shadow_age.next = self.index.val() - self.shadow_start.q.val();
-        if self.shadow_age.val().get_bit(15) {
+        if self.shadow.q.val() & self.shadow_age.val().get_bit(15) {
             self.shadow.d.next = false;
         }
 

@@ -10,6 +10,7 @@ pub(super) struct Lamps<const N: usize> {
     pub lit: Signal<Out, Bits<N>>,
     /// The top bit ends a period.
     timer: DFF<Bits<22>>,
+    ending: DFF<Bit>,
     this_period: DFF<Bits<N>>,
     shown: DFF<Bits<N>>,
 }
@@ -17,13 +18,16 @@ pub(super) struct Lamps<const N: usize> {
 impl<const N: usize> Logic for Lamps<N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, timer, this_period, shown);
+        dff_setup!(self, clock, timer, ending, this_period, shown);
         self.lit.next = self.shown.q.val();
         self.timer.d.next = self.timer.q.val() + 1;
         self.this_period.d.next = self.this_period.q.val() | self.events.val();
         self.shown.d.next = self.shown.q.val() | self.events.val();
         if self.timer.q.val().get_bit(21) {
             self.timer.d.next = 0.into();
+        }
+        self.ending.d.next = self.timer.q.val().get_bit(21);
+        if self.ending.q.val() {
             self.this_period.d.next = self.events.val();
             self.shown.d.next = self.this_period.q.val() | self.events.val();
         }

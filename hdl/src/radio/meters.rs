@@ -53,7 +53,9 @@ impl Logic for Meters {
                 | (self.i.val().get_bits::<8>(4) == self.lowest.val())
                 | (self.q.val().get_bits::<8>(4) == self.highest.val())
                 | (self.q.val().get_bits::<8>(4) == self.lowest.val());
-            self.adding.d.next = self.capturing.val();
+        }
+        if self.valid.val() & self.capturing.val() {
+            self.adding.d.next = true;
             self.part.next = self.i.val();
             if self.chosen.q.val().get_bit(0) {
                 self.part.next = self.q.val();
