@@ -70,12 +70,17 @@ fn what_it_does_not_know_is_refused_by_name() {
         ("wire w; assign y = w;", "`top.w` is read, and nothing drives it"),
         ("always @(*) if (a) y = a;", "`top.y` depends on itself"),
         ("always @(*) y[1:0] = a;", "`top.y` depends on itself"),
-        ("reg c = 0; always @(posedge clock) c <= ~c; always @(posedge c) y <= a;", "not an input pin"),
+        (
+            "reg c = 0; always @(posedge clock) c <= ~c; always @(posedge c) y <= a;",
+            "not an input pin",
+        ),
         ("top again(.a(a));", "holds itself"),
         ("assign y = {70000{a}};", "a value of 280000 bits"),
         ("assign y = (a", "`endmodule` where it expects `)`"),
     ] {
-        let verilog = format!("module top(input clock, input [3:0] a, output reg [3:0] y);\n{body}\nendmodule");
+        let verilog = format!(
+            "module top(input clock, input [3:0] a, output reg [3:0] y);\n{body}\nendmodule"
+        );
         let error = Design::compile(&verilog, "top", &Harness::new("clock")).err();
         let error = error.unwrap_or_else(|| panic!("`{body}` was taken")).to_string();
         assert!(error.contains(reason), "{body}: {error}");
@@ -94,7 +99,8 @@ fn a_stream_waits_for_ready_and_stops_for_a_watched_output() {
             if (valid) sum <= sum + low * high;
         end
     endmodule";
-    let harness = Harness::new("clock").watching(&["full"]).streaming(&["low", "high"], "valid", "ready");
+    let harness =
+        Harness::new("clock").watching(&["full"]).streaming(&["low", "high"], "valid", "ready");
     let design = Design::compile(verilog, "top", &harness).unwrap();
     let mut machine = Machine::new(&design, Tuning::default(), || 0);
     assert_eq!(machine.stream(&[0x35; 50]), 7);

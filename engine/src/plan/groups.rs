@@ -18,9 +18,9 @@ use crate::{
 };
 
 /// The share of clocks from which a word is volatile, or an update is hot.
-const OFTEN: f32 = 0.2;
+const OFTEN: f32 = 0.3;
 /// The share of clocks from which a whole group gains nothing by sleeping.
-const MOSTLY: f32 = 0.7;
+const MOSTLY: f32 = 0.5;
 /// An instance with no more updates than this, such as a RAM, is part of its parent.
 const TINY: usize = 2;
 /// The share of clocks on which the premise may fail.
@@ -235,7 +235,8 @@ impl Groups {
         let hot = self.list.iter().filter(|group| group.bit == 0).flat_map(|group| &group.tasks);
         let mut words =
             Vec::from_iter(hot.flat_map(|task| &task.words).copied().collect::<BTreeSet<_>>());
-        words.retain(|&word| !self.words[word].volatile && netlist.words[word].bits <= SETTING_BITS);
+        words
+            .retain(|&word| !self.words[word].volatile && netlist.words[word].bits <= SETTING_BITS);
         words.sort_by_cached_key(|&word| std::cmp::Reverse(profile.usual[word].1.count()));
         let mut holds = profile.all.clone();
         for word in words {

@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
             let rest = terms.iter().filter(|&&other| other != term).map(|other| other.0);
             let (holds, alone) = (self.chance(runs, term), terms.len() == 1);
             let saving = (1.0 - holds) * (spared[0] + self.cost(rest))
-                + holds * if alone { spared[1] } else { 1.0 };
+                + holds * if alone { spared[1] } else { self.term_cost(term) };
             let subject = self.graph.with_constant(Operator::Equal, bit);
             (subject.map_or(Topic::Bit(bit), |(subject, _)| Topic::Subject(subject)), bit, saving)
         };

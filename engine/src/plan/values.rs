@@ -15,7 +15,7 @@ use crate::{
 /// A test and a jump.
 const BRANCH: f32 = 3.5;
 /// A jump that the processor guessed wrongly.
-const SURPRISE: f32 = 80.0;
+const SURPRISE: f32 = 120.0;
 /// How often that is taken to happen where the profile never went.
 const UNKNOWN_SURPRISE: f32 = 0.04;
 /// A test and a conditional move.
@@ -61,6 +61,20 @@ impl Writer<'_> {
     /// What working out all of `roots` here would cost.
     pub fn cost(&self, roots: impl IntoIterator<Item = Node>) -> f32 {
         self.cost_of(&self.missing(roots))
+    }
+
+    /// What it costs to make `term` a bit and join it to others, where a branch only tests it.
+    pub fn term_cost(&self, (bit, level): Term) -> f32 {
+        match self.graph.ops[bit] {
+            Op::Binary(Operator::Equal | Operator::Less, ..) => 4.0,
+            _ => {
+                if level {
+                    1.0
+                } else {
+                    2.0
+                }
+            }
+        }
     }
 
     /// How likely `term` is to hold on the clocks `runs`.
@@ -160,7 +174,7 @@ impl Writer<'_> {
                 (self.chance(&runs, term), terms.iter().filter(|&&other| other != term));
             let spared =
                 passed_cost + self.cost(rest.map(|term| term.0)) + terms.len() as f32 - 1.0;
-            let alone = if terms.len() == 1 { failed_cost + select } else { 1.0 };
+            let alone = if terms.len() == 1 { failed_cost + select } else { self.term_cost(term) };
             let saving = (1.0 - holds) * (spared + select) + holds * alone;
             if saving - BRANCH > most {
                 let gain = saving - self.branch_cost(&runs, &self.profile.high[term.0]);

@@ -3,9 +3,7 @@
 use std::io::{self, Read, Write};
 
 use aerogate_bsp::BoardKind;
-use aerogate_driver::{
-    Board,
-};
+use aerogate_driver::Board;
 use aerogate_engine::Tuning;
 use aerogate_sim::{Options, SimBoard, engine::Engine};
 use aerogate_wire::{
@@ -46,10 +44,20 @@ impl Twins {
         let identity = BoardKind::Cu.identity(link);
         let mut boards = [
             SimBoard::tuned(Tuning::Every(WINDOWS), identity, Options::default()).unwrap(),
-            SimBoard::from_verilog(&SimBoard::verilog(identity), identity, Options::default()).unwrap(),
+            SimBoard::from_verilog(&SimBoard::verilog(identity), identity, Options::default())
+                .unwrap(),
         ];
-        assert_eq!(boards.each_mut().map(|board| board.model().engine()), [Engine::Native, Engine::Verilator]);
-        Twins { boards, stride, output: Vec::new(), transmitted: 0, rng: ChaCha8Rng::seed_from_u64(1) }
+        assert_eq!(
+            boards.each_mut().map(|board| board.model().engine()),
+            [Engine::Native, Engine::Verilator]
+        );
+        Twins {
+            boards,
+            stride,
+            output: Vec::new(),
+            transmitted: 0,
+            rng: ChaCha8Rng::seed_from_u64(1),
+        }
     }
 
     fn both(&mut self, action: impl Fn(&mut SimBoard)) {
@@ -58,7 +66,10 @@ impl Twins {
         assert_same(native.model(), verilator.model());
         assert_eq!(native.model().clocks(), verilator.model().clocks());
         let (output, transmitted) = (native.take_output(), native.take_transmitted());
-        assert_eq!((&output, &transmitted), (&verilator.take_output(), &verilator.take_transmitted()));
+        assert_eq!(
+            (&output, &transmitted),
+            (&verilator.take_output(), &verilator.take_transmitted())
+        );
         self.output.extend(output);
         self.transmitted += transmitted.len();
     }
@@ -89,7 +100,9 @@ impl Twins {
             let (dice, clocks) = (self.rng.r#gen::<u64>(), self.rng.gen_range(0..4));
             self.both(|board| {
                 let pins = ["pins.rx_clock", "pins.spi_miso", "pps", "pins.rx_word"];
-                pins.iter().zip(0..).for_each(|(pin, place)| set(board.model(), pin, dice >> place));
+                pins.iter()
+                    .zip(0..)
+                    .for_each(|(pin, place)| set(board.model(), pin, dice >> place));
                 board.model().settle();
             });
             self.run(clocks);
@@ -145,8 +158,13 @@ fn exercise(link: Link, stride: Stride) {
         board.get_mut().feed(&samples[..length]);
         if length == samples.len() {
             board.drain().unwrap();
-            let payload = |report| if let Report::Message(message) = report { Some(message.payload) } else { None };
-            assert_eq!(board.take_reports().into_iter().filter_map(payload).collect::<Vec<_>>(), payloads);
+            let payload = |report| {
+                if let Report::Message(message) = report { Some(message.payload) } else { None }
+            };
+            assert_eq!(
+                board.take_reports().into_iter().filter_map(payload).collect::<Vec<_>>(),
+                payloads
+            );
             board.get_mut().shake(3000);
             board.set_control(Control { source: Source::SelfTest, ..control }).unwrap();
             board.snapshot().unwrap();

@@ -67,7 +67,9 @@ impl Author {
         match self.rng.gen_range(0..8) {
             0 => format!("{name}[{low}]"),
             1 => format!("{name}[{}:{low}]", low + bits - 1),
-            2 if index_bits > 0 => format!("{name}[{}[{}:0] +: {bits}]", index.name, index_bits - 1),
+            2 if index_bits > 0 => {
+                format!("{name}[{}[{}:0] +: {bits}]", index.name, index_bits - 1)
+            }
             _ => name.clone(),
         }
     }
@@ -87,7 +89,10 @@ impl Author {
             6..=8 => {
                 let (signal, constant) = (self.pick(known), self.rng.gen_range(0..70));
                 // Verilator adds the places of two shifts in their own width, so they need room.
-                let places = self.pick(&[format!("{{8'd0, {}[{}:0]}}", signal.name, signal.width.min(8) - 1), constant.to_string()]);
+                let places = self.pick(&[
+                    format!("{{8'd0, {}[{}:0]}}", signal.name, signal.width.min(8) - 1),
+                    constant.to_string(),
+                ]);
                 return format!("({a} {} {places})", self.pick(&["<<", ">>", ">>>"]));
             }
             9 => format!("{a} {} {}", self.pick(&["+", "-", "<", "&"]), self.rng.gen_range(0..300)),
