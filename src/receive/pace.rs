@@ -14,7 +14,9 @@ use crate::{
 /// A stream that sends nothing for this long has stalled.
 const STALL: Duration = Duration::from_secs(5);
 /// Speed is judged over at least this long.
-const SHORTEST_WINDOW: Duration = Duration::from_secs(3);
+const SHORTEST_WINDOW: Duration = Duration::from_secs(2);
+/// A source that paused but kept its samples has this long to catch up.
+const GRACE: Duration = Duration::from_secs(1);
 /// A stream is slow once it is this far behind, which is more than any burstiness explains.
 const LAG_SECONDS: f64 = 0.75;
 /// Any faster is put down to the radio's clock.
@@ -64,6 +66,8 @@ pub(super) struct Pace {
     last: Arrivals,
     /// The moment from which speed is being judged, and the arrivals by then.
     window: Option<(Instant, Arrivals)>,
+    /// Since when it has been too far behind in that window.
+    lagging: Option<Instant>,
     behind_seconds: f64,
     /// When the present stall began.
     stall: Option<Instant>,
@@ -81,6 +85,7 @@ impl Pace {
             rate_hz,
             last: Arrivals::default(),
             window: None,
+            lagging: None,
             behind_seconds: 0.0,
             stall: None,
             stalled: Duration::ZERO,
@@ -119,9 +124,13 @@ impl Pace {
         let signal = (self.last.samples - then.samples) as f64 / self.rate_hz;
         let is_slow = signal < KEEPING_UP * wall;
         if now - began < SHORTEST_WINDOW || (is_slow && wall - signal < LAG_SECONDS) {
+            self.lagging = None;
             return None;
         }
-        self.window = Some((now, self.last));
+        if is_slow && now - *self.lagging.get_or_insert(now) < GRACE {
+            return None;
+        }
+        (self.window, self.lagging) = (Some((now, self.last)), None);
         self.behind_seconds += if is_slow { wall - signal } else { 0.0 };
         if !is_slow || !self.slow_reminder.is_due(now) {
             return None;
@@ -201,9 +210,12 @@ mod tests {
     }
 
     #[test]
-    fn bursts_a_slow_crystal_and_a_slow_file_are_no_loss() {
+    fn bursts_a_hiccup_a_slow_crystal_and_a_slow_file_are_no_loss() {
         let bursty = |time: f64, _| after((time * 0.9998 / 0.52).floor() * 0.52);
         assert_eq!(watch(Delivery::Pipe, 20_000, bursty), Default::default());
+        let hiccup =
+            |time, _| after(if (3.0..6.0).contains(&time) { 3.0f64.max(time - 2.8) } else { time });
+        assert_eq!(watch(Delivery::Live, 20, hiccup), Default::default());
         assert_eq!(watch(Delivery::File, 60, |time, _| after(time / 4.0)), Default::default());
     }
 

@@ -8,7 +8,7 @@ use num_complex::{Complex32, Complex64};
 use super::{
     Block, Settings,
     level::{Gain, Measurement},
-    resample::{Resampler, to_port},
+    resample::Resampler,
 };
 
 /// The time over which the tuner's DC offset is averaged.
@@ -91,9 +91,7 @@ impl Converter {
         }
         let (gain, first) = (self.last_gain, self.next_output);
         let mut samples = Vec::with_capacity((self.samples.len() as f64 / self.ratio) as usize + 2);
-        self.resampler.process(&self.samples, gain, |sums| {
-            samples.extend(sums.iter().map(|&sum| to_port(sum)));
-        });
+        self.resampler.process(&self.samples, gain, |port| samples.extend_from_slice(port));
         self.next_input += self.samples.len() as u64;
         self.next_output += samples.len() as u64;
         Block { samples, gain, first, cut_at: None, epoch: None }

@@ -45,7 +45,9 @@ impl Facts {
         let words: Vec<_> = stem.split(['_', '-', ' ']).collect();
         let with = |unit: &'static str| {
             let words = words.iter().filter(move |word| word.ends_with(unit));
-            words.filter_map(|w| parse_hertz(w.trim_start_matches(char::is_alphabetic)).ok())
+            words.filter_map(|w| {
+                parse_hertz(w.trim_start_matches(|c: char| !c.is_ascii_digit())).ok()
+            })
         };
         // Anywhere else, `2MHz` may as well be a rate or a bandwidth.
         let by_program = PROGRAMS.iter().any(|program| name.starts_with(program));
@@ -132,6 +134,7 @@ mod tests {
             ("modes-2.4Msps.CS16.GZ", Some(Cs16), Some(2.4e6), None, None),
             ("g001_978M_2400k.cs8", Some(Cs8), Some(2.4e6), uat, None),
             ("uplink-2024_1090MHz.bin", None, None, modes, None),
+            ("take.2.4msps.cu8", Some(Cu8), Some(2.4e6), None, None),
             ("take-2_10MSps.cu16", Some(Cu16), Some(10e6), None, None),
             ("adsb_2MHz_2.4M.cu8", Some(Cu8), None, None, None),
             ("gqrx_20240102_030405_1090000000_4000000_fc.raw", Some(Cf32), Some(4e6), modes, TIME),

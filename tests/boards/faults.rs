@@ -167,7 +167,11 @@ fn a_stalled_host_counts_what_it_missed_and_later_times_are_true() {
         });
     });
     let rx = Running::start(&format!("rx --link uat --json --device {}", name.display()));
-    let heard: Vec<_> = (0..30).map(|_| time_and_payload(&rx.line())).collect();
+    let lines: Vec<_> = (0..30).map(|_| rx.line()).collect();
+    let heard: Vec<_> = lines.iter().map(time_and_payload).collect();
+    let last: serde_json::Value = serde_json::from_str(&lines[29]).unwrap();
+    let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
+    assert!((0.0..60.0).contains(&(now - last["t"].as_f64().unwrap() + 1.0)), "{last}");
     assert_eq!(heard, [&expected[..10], &expected[40..]].concat());
     let summary = rx.interrupt().1;
     let (before, _) = summary.rsplit_once(" frames lost on the line").expect(&summary);

@@ -4,8 +4,7 @@ mod kernel;
 
 use std::f64::consts::PI;
 
-use aerogate_wire::Iq;
-use kernel::{GROUP, Group, Kernel, Run, Table};
+use kernel::{GROUP, Group, Kernel, Output, Run, Table};
 use num_complex::Complex32;
 
 /// The filter's length, in samples of the slower side.
@@ -30,16 +29,6 @@ pub(super) type Sum = [i32; 2];
 /// An output as fractions of full scale.
 pub(super) fn to_unit([i, q]: Sum) -> Complex32 {
     Complex32::new(i as f32, q as f32) / (1u32 << (2 * POINT)) as f32
-}
-
-/// An output rounded to the port's steps, and clipped as a converter does.
-#[inline(always)]
-pub(super) fn to_port([i, q]: Sum) -> Iq {
-    const DROPPED: u32 = 2 * POINT - (Iq::BITS as u32 - 1);
-    const LIMIT: i16 = Iq::FULL_SCALE as i16;
-    let part =
-        |sum: i32| (((sum + (1 << (DROPPED - 1))) >> DROPPED) as i16).clamp(-LIMIT, LIMIT - 1);
-    Iq { i: part(i), q: part(q) }
 }
 
 /// Rounds a number that is in the resampler's steps, and limits it to 16 bits.
@@ -100,7 +89,12 @@ impl Resampler {
     /// Takes more input, which `gain` turns into fractions of full scale, and gives `emit` every
     /// output that it completes. Input beyond twice full scale is limited, so that a corrupt
     /// sample does not ring for long.
-    pub fn process(&mut self, input: &[Complex32], gain: f32, mut emit: impl FnMut(&[Sum])) {
+    pub fn process<T: Output>(
+        &mut self,
+        input: &[Complex32],
+        gain: f32,
+        mut emit: impl FnMut(&[T]),
+    ) {
         let fixed = |part: f32| to_fixed(part * gain * (1 << POINT) as f32);
         self.i.extend(input.iter().map(|sample| fixed(sample.re)));
         self.q.extend(input.iter().map(|sample| fixed(sample.im)));
@@ -108,7 +102,7 @@ impl Resampler {
         let count = (starts << FRACTION_BITS).saturating_sub(self.position).div_ceil(self.step);
         let (position, step) = (self.position, self.step);
         let mut run = Run { table: &self.table, i: &self.i, q: &self.q, position, step };
-        let mut batch = [Sum::default(); BATCH];
+        let mut batch = [T::default(); BATCH];
         for done in (0..count as usize).step_by(BATCH) {
             let sums = &mut batch[..BATCH.min(count as usize - done)];
             self.kernel.filter(&mut run, sums);
@@ -160,6 +154,7 @@ fn kaiser(x: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use aerogate_wire::Iq;
     use rand::{Rng, SeedableRng};
 
     use super::*;
@@ -178,10 +173,10 @@ mod tests {
         Complex32::cis((2.0 * PI * (hertz * seconds).fract()) as f32)
     }
 
-    fn outputs(resampler: &mut Resampler, input: &[Complex32], piece: usize) -> Vec<Sum> {
+    fn outputs<T: Output>(resampler: &mut Resampler, input: &[Complex32], piece: usize) -> Vec<T> {
         let mut output = Vec::new();
         for piece in input.chunks(piece) {
-            resampler.process(piece, 1.0, |sums| output.extend(sums));
+            resampler.process(piece, 1.0, |sums| output.extend_from_slice(sums));
         }
         output
     }
@@ -194,7 +189,7 @@ mod tests {
             (first..first + count).map(|n| tone(tone_hz, n as f64 / from_hz)).collect();
         let mut resampler = Resampler::new(from_hz, to_hz);
         resampler.resume_at(first);
-        let output = outputs(&mut resampler, &input, 37);
+        let output: Vec<Sum> = outputs(&mut resampler, &input, 37);
         let expected = (input.len() - resampler.look_ahead()) as f64 * to_hz / from_hz;
         assert!((output.len() as f64 - expected).abs() <= 1.0);
         assert!(resampler.i.len() < resampler.taps(), "input piles up");
@@ -226,11 +221,16 @@ mod tests {
         let mut part = || rng.gen_range(-3.0..3.0);
         let input: Vec<_> = (0..6000).map(|_| Complex32::new(part(), part())).collect();
         for (from, to) in RATIOS {
-            let whole = outputs(&mut Resampler::new(from, to), &input, input.len());
+            let whole: Vec<Sum> = outputs(&mut Resampler::new(from, to), &input, input.len());
             assert!(whole.len() > 40);
+            let port: Vec<Iq> = outputs(&mut Resampler::new(from, to), &input, input.len());
+            assert!(port.into_iter().eq(whole.iter().copied().map(Iq::of)));
             for (kernel, piece) in [(Kernel::Portable, 1000), (Kernel::best(), 13)] {
                 let mut resampler = Resampler { kernel, ..Resampler::new(from, to) };
-                assert!(outputs(&mut resampler, &input, piece) == whole, "{kernel:?} from {from}");
+                assert!(
+                    outputs::<Sum>(&mut resampler, &input, piece) == whole,
+                    "{kernel:?} from {from}"
+                );
             }
         }
     }
@@ -249,7 +249,7 @@ mod tests {
     #[test]
     fn the_port_rounds_and_clips() {
         let step = 1 << 17;
-        assert_eq!(to_port([step * 3 / 2, -step * 7 / 5]), Iq { i: 2, q: -1 });
-        assert_eq!(to_port([step * 9000, -step * 9000]), Iq { i: 2047, q: -2048 });
+        assert_eq!(Iq::of([step * 3 / 2, -step * 7 / 5]), Iq { i: 2, q: -1 });
+        assert_eq!(Iq::of([step * 9000, -step * 9000]), Iq { i: 2047, q: -2048 });
     }
 }
