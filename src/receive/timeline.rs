@@ -8,9 +8,9 @@ use crate::recording::Block;
 
 /// Changes that are remembered, far more than can fall within a receiver's latency.
 const SPANS_KEPT: usize = 4096;
-/// The quiet of a splice pulls the receiver's noise floor down. Until it is back, noise can pass
-/// for a Mode A/C reply, which has no parity.
-const MODE_AC_SETTLING_SECONDS: f64 = 5e-3;
+/// The longest Mode S reply. The rest of one that began in a gap might pass for a Mode A/C
+/// reply, which has no parity.
+const MODE_AC_SETTLING_SECONDS: f64 = 120e-6;
 
 /// Samples that were fed one after another and alike.
 #[derive(Clone, Copy, Debug)]
@@ -138,6 +138,6 @@ mod tests {
         assert_eq!(place(MessageKind::ModeS, 12_010), Some((30.000001, 0.5)));
         assert_eq!(place(MessageKind::ModeAc, 9600), Some((0.00096, 0.5)));
         assert_eq!(place(MessageKind::ModeAc, 12_010), None);
-        assert_eq!(place(MessageKind::ModeAc, 72_000), Some((30.006, 0.5)));
+        assert_eq!(place(MessageKind::ModeAc, 13_200), Some((30.00012, 0.5)));
     }
 }
