@@ -10,6 +10,7 @@ use aerogate_datalink::{Arrival, Position};
 use aerogate_wire::{Link, MessageKind};
 use clock::Clock;
 use json::Object;
+pub use modes::remainder;
 
 use crate::{lines::Line, traffic::Traffic};
 

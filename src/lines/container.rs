@@ -2,21 +2,17 @@
 
 use std::io::{self, Cursor, ErrorKind, Read};
 
-use flate2::read::MultiGzDecoder;
+use anyhow::{Result, bail};
 
 use super::Utf8Reader;
+use crate::recording::{Input, MARK_BYTES};
 
 pub type Stream = Box<dyn Read + Send>;
 
-const GZIP: &[u8] = b"\x1f\x8b";
 /// What is not read, by its first bytes, and what to do about it.
-const UNREAD: [(&[u8], &str); 8] = [
+const UNREAD: [(&[u8], &str); 4] = [
     (b"PK\x03\x04", "it is a zip archive or a workbook; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "it is an Excel workbook; save it as CSV"),
-    (b"\x28\xb5\x2f\xfd", "it is compressed with zstd; pipe it through zstdcat"),
-    (b"\xfd7zXZ", "it is compressed with xz; pipe it through xzcat"),
-    (b"BZh9", "it is compressed with bzip2; pipe it through bzcat"),
-    (b"7z\xbc\xaf", "it is a 7-Zip archive; unpack it"),
     (b"{\\rtf", "it is rich text; save it as plain text"),
     (b"\xff\xfe\0\0", "it is UTF-32; save it as UTF-8"),
 ];
@@ -50,19 +46,21 @@ fn peek(mut source: Stream) -> io::Result<(Vec<u8>, Stream)> {
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }
 
-/// The content of `source`, out of gzip if need be, and its first bytes.
-pub fn unwrap(source: Stream) -> io::Result<(Vec<u8>, Stream)> {
-    let (mut start, mut content) = peek(source)?;
-    if start.starts_with(GZIP) {
-        (start, content) = peek(Box::new(MultiGzDecoder::new(content)))?;
+/// The content of `source`, unpacked if need be, and its first bytes.
+pub fn unwrap(source: Stream) -> Result<(Vec<u8>, Stream)> {
+    let (start, content) = peek(source)?;
+    if let Some((_, advice)) = UNREAD.iter().find(|(magic, _)| start.starts_with(magic)) {
+        bail!(*advice);
     }
-    match UNREAD.iter().find(|(magic, _)| start.starts_with(magic)) {
-        Some((_, advice)) => Err(io::Error::new(ErrorKind::InvalidData, *advice)),
-        None => Ok((start, content)),
+    // A short first line must not wait for the bytes that would show compression.
+    if start.len() < MARK_BYTES && start.is_ascii() {
+        return Ok((start, content));
     }
+    let mut content = Input::stream(content).unpacked()?;
+    Ok((content.peek(start.len())?.to_vec(), Box::new(content)))
 }
 
 /// The text of `source` as UTF-8. It waits for the first bytes.
-pub fn open_text(source: Stream) -> io::Result<Stream> {
+pub fn open_text(source: Stream) -> Result<Stream> {
     Ok(Box::new(Utf8Reader::new(unwrap(source)?.1)))
 }

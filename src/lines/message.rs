@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use aerogate_wire::{Link, MessageKind, modes::CRC_POLYNOMIAL};
-use crc::{Algorithm, CRC_24_LTE_A, Crc};
+use aerogate_wire::{Link, MessageKind};
 
 use super::{Line, beast, fields::Field, prefix, stamp::Number, stamp::Stamp};
+use crate::decode::remainder;
 
 const TIMESTAMP_DIGITS: usize = 12;
 const SIGNAL_DIGITS: usize = 2;
@@ -17,8 +17,6 @@ const CLOSERS: &[u8] = b";, \t|\"'`)]}<*@";
 const MODE_AC_BITS: u16 = 0x77f7;
 /// A VDL Mode 4 burst has a header of four octets and a message.
 const VDL4_LEAST_BYTES: usize = 5;
-
-static PARITY: Crc<u32> = Crc::<u32>::new(&Algorithm { poly: CRC_POLYNOMIAL, ..CRC_24_LTE_A });
 
 /// Why a field is no message.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -173,13 +171,10 @@ fn evidence(line: &Line, field: &Field) -> Result<Evidence, Fault> {
             }
         }
         (MessageKind::ModeS, reply) => {
-            let (content, sent) = reply.split_at(reply.len() - 3);
-            let sent = sent.iter().fold(0, |word, &byte| word << 8 | u32::from(byte));
-            let remainder = || PARITY.checksum(content) ^ sent;
             match (reply[0] >> 3, reply.len()) {
-                (17..=19, 14) if remainder() == 0 => Evidence::Parity,
+                (17..=19, 14) if remainder(reply) == 0 => Evidence::Parity,
                 // An interrogator's code may lie over the last seven bits.
-                (11, 7) if remainder() < 0x80 => Evidence::Parity,
+                (11, 7) if remainder(reply) < 0x80 => Evidence::Parity,
                 (_, 14) | (0 | 4 | 5, _) => shape,
                 _ => Evidence::Slight,
             }

@@ -15,7 +15,7 @@ use nix::poll::{PollFd, PollFlags, poll};
 /// Layers of compression that are undone. A file can be made to expand to itself.
 const MOST_LAYERS: usize = 4;
 /// Enough to tell each kind of compression.
-const MARK_BYTES: usize = 10;
+pub const MARK_BYTES: usize = 10;
 /// How long a pipe may pause before what it has given has to do.
 const PAUSE_MS: u16 = 500;
 
@@ -39,7 +39,7 @@ enum Rest {
     Stream(Box<dyn Read + Send>),
 }
 
-pub(super) struct Input {
+pub struct Input {
     peeked: VecDeque<u8>,
     /// A failure that was met while peeking, and comes after `peeked`.
     fault: Option<io::Error>,

@@ -42,6 +42,7 @@ use backlog::Backlog;
 pub use clock::WallClock;
 use convert::Converter;
 pub use format::{Format, parse_hertz};
+pub use input::{Input, MARK_BYTES};
 use pump::Pump;
 pub use rtl_tcp::ONLY_FOR_A_SERVER;
 use source::Source;

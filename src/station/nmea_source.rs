@@ -159,7 +159,9 @@ fn follow(
         if origin == Origin::Saved {
             stream = match open_text(stream) {
                 Ok(text) => text,
-                Err(error) => return notice(format_args!("cannot read NMEA from {name}: {error}")),
+                Err(error) => {
+                    return notice(format_args!("cannot read NMEA from {name}: {error:#}"));
+                }
             };
         }
         while Items::new(stream, origin).all(|parsed| sender.send(parsed).is_ok()) && reopen {

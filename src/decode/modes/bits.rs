@@ -20,7 +20,7 @@ static PARITY: Crc<u32> = Crc::<u32>::new(&Algorithm {
 });
 
 /// What the parity is overlaid with, if the reply is whole.
-pub(super) fn remainder(reply: &[u8]) -> u32 {
+pub fn remainder(reply: &[u8]) -> u32 {
     let (head, parity) = reply.split_at(reply.len() - 3);
     PARITY.checksum(head) ^ Bits::new(parity).field(1, 24)
 }

@@ -10,6 +10,8 @@ mod surveillance;
 #[cfg(test)]
 mod tests;
 
+pub use bits::remainder;
+
 use aerogate_datalink::{Address, Arrival, Position};
 use anyhow::{Result, bail, ensure};
 use bits::{Bits, LONG_BYTES, SHORT_BYTES};
