@@ -79,6 +79,9 @@ pub enum ToolError {
     /// An environment variable is wrong or missing.
     #[error("{0}")]
     Setting(String),
+    /// A simulator does not take the Verilog.
+    #[error("{0}")]
+    Verilog(String),
 }
 
 impl ToolError {

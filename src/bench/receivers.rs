@@ -108,11 +108,14 @@ fn measure(traffic: Traffic, plan: &Plan, out: &Path, scenes: &Path) -> Result<V
         let (heard, took) = receive(&bursts, plan.engine, peer)?;
         let result = score(&bursts.sent, &bursts.introductions, &heard);
         let on_noise = noise.as_ref().map(|noise| {
-            anyhow::Ok(
-                score(&[], &noise.introductions, &receive(noise, plan.engine, peer)?.0).invented,
-            )
+            let (heard, took) = receive(noise, plan.engine, peer)?;
+            anyhow::Ok((
+                score(&[], &noise.introductions, &heard).invented,
+                noise.seconds / took.as_secs_f64(),
+            ))
         });
-        let on_noise = on_noise.transpose()?;
+        let (on_noise, noise_speed) = on_noise.transpose()?.unzip();
+        let rounded = |speed: f64| (speed * 100.0).round() / 100.0;
         let speed = bursts.seconds / took.as_secs_f64();
         let shown = |value: Option<f64>| value.map_or("-".into(), |value| value.to_string());
         notice(format_args!(
@@ -126,7 +129,8 @@ fn measure(traffic: Traffic, plan: &Plan, out: &Path, scenes: &Path) -> Result<V
         results.push(json!({
             "receiver": peer.map_or("aerogate", String::as_str),
             "sweep": result,
-            "x_real_time": (speed * 100.0).round() / 100.0,
+            "x_real_time": rounded(speed),
+            "x_real_time_on_noise": noise_speed.map(rounded),
             "noise_seconds": noise.as_ref().map(|noise| noise.seconds),
             "false_on_noise": on_noise,
         }));

@@ -147,7 +147,6 @@ fn an_aircraft_without_pps_takes_its_time_from_the_ground() {
 }
 
 #[test]
-#[ignore = "simulates two boards for 17 seconds"]
 fn two_stations_exchange_traffic_for_several_seconds() {
     injected_errors_are_measured(5);
     for link in [Link::Uat97, Link::Uat] {

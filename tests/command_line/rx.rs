@@ -77,6 +77,18 @@ fn every_format_and_level_gives_true_times_and_levels_to_the_last_burst() {
 }
 
 #[test]
+fn both_engines_print_the_same_at_either_cadence() {
+    let (scene, samples) = (Scene::new(), Scene::new().cu8());
+    for cadence in ["", " --true-cadence"] {
+        let [native, verilator] = ["native", "verilator"].map(|engine| {
+            run(&format!("{RX} --json --format cu8 --engine {engine}{cadence} -"), &samples)
+        });
+        scene.assert_heard(&native, 1.0);
+        assert_eq!(native.stdout, verilator.stdout);
+    }
+}
+
+#[test]
 fn the_cause_of_silence_is_named() {
     let scene = Scene::new();
     let swapped: Vec<u8> = scene.cu8().chunks(2).flat_map(|pair| [pair[1], pair[0]]).collect();

@@ -71,11 +71,23 @@ fn every_core_compiles_beside_the_others_and_has_its_documented_ports() {
 }
 
 #[test]
+fn the_native_engine_needs_no_other_program_and_leaves_no_cache() {
+    let empty = tempfile::tempdir().unwrap();
+    let mut demo = Command::new(env!("CARGO_BIN_EXE_aerogate"));
+    demo.args(["demo", "--link", "modes"]).env_clear().env("PATH", empty.path());
+    let output = demo.env("AEROGATE_CACHE", empty.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(empty.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn a_missing_tool_is_named_with_its_remedy() {
     let empty = tempfile::tempdir().unwrap();
     for (tools, words) in [("path", "cannot run verilator"), ("pinned", "needs Python 3")] {
         let mut demo = Command::new(env!("CARGO_BIN_EXE_aerogate"));
-        demo.arg("demo").env("PATH", empty.path()).env("AEROGATE_CACHE", empty.path());
+        demo.args(["demo", "--engine", "verilator"])
+            .env("PATH", empty.path())
+            .env("AEROGATE_CACHE", empty.path());
         let output = demo.env("AEROGATE_TOOLS", tools).output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(1));

@@ -99,7 +99,7 @@ pub(crate) fn compile(
     harness: &Harness,
 ) -> Result<aerogate_engine::Design, ToolError> {
     aerogate_engine::Design::compile(verilog, top, harness)
-        .map_err(|error| ToolError::Setting(format!("{error}; `--engine verilator` may run it")))
+        .map_err(|error| ToolError::Verilog(format!("{error}; `--engine verilator` may run it")))
 }
 
 impl Model {

@@ -189,10 +189,8 @@ fn outputs(model: &Model) -> Vec<u64> {
 
 #[test]
 fn machines_on_one_clock_agree() {
-    let base: u64 = std::env::var("SEEDS").map_or(0, |s| s.parse().unwrap()); //DEBUG
     // The last has more modules than a wake word has bits.
     for (seed, count) in [(1, 8), (2, 16), (3, 80)] {
-        let seed = seed + base; //DEBUG
         compare(seed, count, &[("posedge", "clock")], |model, _| model.tick());
     }
 }

@@ -57,9 +57,5 @@ fn compare(seed: u64) {
 
 #[test]
 fn random_expressions_have_the_same_values() {
-    let seeds = std::env::var("SEEDS").map_or(1..3, |s| {
-        let s: u64 = s.parse().unwrap();
-        s..s + 8
-    }); //DEBUG
-    seeds.for_each(compare);
+    (1..3).for_each(compare);
 }

@@ -10,6 +10,8 @@ use aerogate_wire::timing::Second;
 use aerogate_wire::transmit::{Arming, Fate, Request, Status};
 use aerogate_wire::{Command, Iq, Link, LinkSet, Register, Report};
 
+const UNDEFINED: Undefined = Undefined::Random(NonZeroU16::MIN);
+
 static VERILOG: LazyLock<String> =
     LazyLock::new(|| emit::verilog(Transmitter::new(LinkSet::ALL), "dut"));
 
@@ -35,8 +37,16 @@ pub struct Rig {
 impl Rig {
     /// Just out of reset, with random bits wherever the design leaves them undefined.
     pub fn new(link: Link) -> Rig {
+        Rig::around(Model::native(&VERILOG, "dut", UNDEFINED).unwrap(), link)
+    }
+
+    /// The same in Verilator, which can [`Self::record`].
+    pub fn traced(link: Link) -> Rig {
         let design = Design { verilog: &VERILOG, top: "dut", effort: Effort::Fast, traced: true };
-        let model = Model::new(&design, Undefined::Random(NonZeroU16::MIN)).unwrap();
+        Rig::around(Model::new(&design, UNDEFINED).unwrap(), link)
+    }
+
+    fn around(model: Model, link: Link) -> Rig {
         let fast = ["sample", "now", "ready", "enable", "reports.valid"];
         let fast = fast.map(|name| model.port(name).unwrap());
         let (bursts, seconds, outcomes, report) = Default::default();

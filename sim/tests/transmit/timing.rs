@@ -98,7 +98,7 @@ impl World {
 fn worst_start_error(link: Link, ppm: f64, starts: &[(Start, f64)]) -> f64 {
     let mut worst = 0f64;
     for &(start, place) in starts {
-        let mut world = World::new(link, ppm);
+        let mut world = World { rig: Rig::traced(link), ..World::new(link, ppm) };
         world.pulse(0.0);
         world.pulse(1.0);
         world.second_at(1.0);

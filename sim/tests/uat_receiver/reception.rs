@@ -1,7 +1,5 @@
 //! Lone bursts: sensitivity, tolerance, measurements and pace.
 
-use std::ops::Range;
-
 use aerogate_sim::model::{Decibels, fsk::Pulse, uat::Format};
 use aerogate_sim::{Cadence, Heard, Options, receive, shared_data};
 use aerogate_wire::{Iq, Link, MessageKind, uat};
@@ -162,10 +160,11 @@ fn the_ber_test_mode_adds_the_bytes_as_detected() {
 }
 
 /// Real payloads, whose long runs of zeros give the timing loop nothing to work on.
-fn off_air(lines: Range<usize>) {
+#[test]
+fn every_off_air_payload_comes_back() {
     let Some(path) = shared_data("uat-offair.txt") else { return };
     let (mut scene, mut sent) = (Scene::new(Link::Uat, 7), Vec::new());
-    for line in std::fs::read_to_string(path).unwrap().lines().take(lines.end).skip(lines.start) {
+    for line in std::fs::read_to_string(path).unwrap().lines() {
         let payload = hex::decode(line[1..].split(';').next().unwrap()).unwrap();
         let mut burst = Burst::new(Format::of(Link::Uat, payload.len()).unwrap(), payload);
         burst.offset_hz = scene.air.rng.gen_range(-40e3..40e3);
@@ -173,16 +172,5 @@ fn off_air(lines: Range<usize>) {
         scene.append(&burst, 60.0, 15.0);
         sent.push(burst.payload);
     }
-    assert_eq!(count(&scene.hear(), &sent), lines.len());
-}
-
-#[test]
-fn off_air_payloads_come_back() {
-    off_air(0..80);
-}
-
-#[test]
-#[ignore = "takes half a minute"]
-fn every_off_air_payload_comes_back() {
-    off_air(0..1143);
+    assert_eq!(count(&scene.hear(), &sent), 1143);
 }

@@ -47,13 +47,18 @@ fn an_adjacent_channel_burst_30_db_up_is_rejected() {
 }
 
 #[test]
-#[ignore = "prints the table in docs/vdl4.md, which takes half a minute"]
 fn interference_table() {
-    let co_channel = [(30.0, -12.0), (20.0, -12.0), (30.0, -10.0)].map(|row| (row, 0.0));
-    let adjacent = [((18.0, 30.0), 25e3), ((18.0, 36.0), -25e3)];
-    for ((ebn0, ratio), channel_hz) in co_channel.into_iter().chain(adjacent) {
+    // The table in docs/vdl4.md: Eb/N0, the other burst's level and channel, and the share heard.
+    for (ebn0, ratio, channel_hz, stated) in [
+        (30.0, -12.0, 0.0, 0.99),
+        (20.0, -12.0, 0.0, 0.90),
+        (30.0, -10.0, 0.0, 0.88),
+        (18.0, 30.0, 25e3, 0.99),
+        (18.0, 36.0, -25e3, 0.97),
+    ] {
         let share = share_heard(7, 500, ebn0, Some((ebn0 + ratio, channel_hz)));
         println!("Eb/N0 {ebn0} dB, other burst {ratio:+} dB at {channel_hz:+} Hz: {share}");
+        assert!(share >= stated - 0.01);
     }
 }
 
