@@ -1,12 +1,13 @@
 //! A design that has been read and compiled, from which any number of machines can start.
 
-use std::sync::Arc;
+use std::{panic, sync::Arc, thread};
 
 use crate::{
     elaborate::elaborate,
     error::{Error, Result},
     graph::Op,
     harness::{Harness, Pins},
+    limits::compiler_thread,
     netlist::{DomainId, Edge, Netlist, WordInfo},
     plan::plan,
     profile::Profile,
@@ -38,6 +39,15 @@ pub(crate) struct Circuit {
 impl Design {
     /// Compiles the module `top` of `verilog`, and all below it.
     pub fn compile(verilog: &str, top: &str, harness: &Harness) -> Result<Design> {
+        thread::scope(|scope| {
+            let compiler =
+                compiler_thread().spawn_scoped(scope, || Self::build(verilog, top, harness));
+            let compiler = compiler.map_err(|error| Error::Code(error.to_string()))?;
+            compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
+        })
+    }
+
+    fn build(verilog: &str, top: &str, harness: &Harness) -> Result<Design> {
         let mut netlist = elaborate(verilog, top)?;
         let pins = harness.attach(&netlist)?;
         let clock =
@@ -55,9 +65,6 @@ impl Design {
                 .any(|(_, domain)| domain.edge == Edge { clock, rising: false });
 
         let layout = Layout::new(&netlist);
-        if i32::try_from(layout.bytes()).is_err() {
-            return Err(Error::Circuit("its memories need over 2 GB".into()));
-        }
         let profile = Profile::empty(&netlist);
         let circuit = Circuit { netlist, layout, pins, main, needs_levels };
         let programs = circuit

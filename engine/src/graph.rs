@@ -136,6 +136,14 @@ impl Graph {
         (constant == 1 && self.is_bit(bit)).then_some(bit)
     }
 
+    /// An AND or an OR of bits: the level that needs both to have it, and the two.
+    pub fn gate(&self, node: Node) -> Option<(bool, Node, Node)> {
+        let Op::Binary(gate @ (Operator::And | Operator::Or), a, b) = self.ops[node] else {
+            return None;
+        };
+        (self.is_bit(a) && self.is_bit(b)).then_some((gate == Operator::And, a, b))
+    }
+
     /// Every node that `roots` depend on, themselves included, operands first.
     pub fn cone(&self, roots: impl IntoIterator<Item = Node>) -> Vec<Node> {
         let (mut seen, mut cone) = (self.ops.map(|_| false), Vec::new());

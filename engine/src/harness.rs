@@ -42,13 +42,20 @@ impl<'a> Harness<'a> {
             let found = netlist.outputs.iter().position(|output| output.name == name);
             found.map(OutputId).ok_or_else(|| missing("output", name))
         };
-        let stream = self.stream.map(|(data, valid, ready)| {
-            let data = data.iter().map(|&name| input(name)).collect::<Result<Vec<_>>>()?;
-            if data.iter().map(|&word| netlist.words[word].bits).sum::<u32>() > u64::BITS {
-                return Err(Error::Circuit("its stream has over 64 bits".into()));
-            }
-            Ok(Stream { data, valid: input(valid)?, ready: output(ready)? })
-        });
+        let stream =
+            self.stream.map(|(data, valid, ready)| {
+                let data = data.iter().map(|&name| input(name)).collect::<Result<Vec<_>>>()?;
+                if data.iter().map(|&word| netlist.words[word].bits).sum::<u32>() > u64::BITS {
+                    return Err(Error::Circuit("its stream has over 64 bits".into()));
+                }
+                let valid = input(valid)?;
+                if netlist.domains.iter().any(|(_, domain)| {
+                    domain.edge.clock == valid || data.contains(&domain.edge.clock)
+                }) {
+                    return Err(Error::Circuit("an input of its stream is a clock".into()));
+                }
+                Ok(Stream { data, valid, ready: output(ready)? })
+            });
         Ok(Pins {
             clock: input(self.clock).ok(),
             watched: self.watched.iter().map(|&name| output(name)).collect::<Result<_>>()?,

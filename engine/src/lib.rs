@@ -29,6 +29,7 @@ mod error;
 mod evaluate;
 mod graph;
 mod harness;
+mod limits;
 mod machine;
 mod netlist;
 mod plan;

@@ -154,7 +154,7 @@ impl Machine {
     }
 
     /// Lowers the harness's clock and raises it, up to `clocks` times. It stops
-    /// after a clock that changes a watched output, and may stop sooner, but runs at least one.
+    /// after a clock that changes a watched output, and may stop sooner, though not before the first.
     #[inline]
     pub fn run(&mut self, clocks: u64) {
         self.advance(clocks, &[]);
@@ -183,12 +183,9 @@ impl Machine {
             self.settle();
         }
         self.state[clock] = 1;
-        if self.circuit.needs_levels {
-            let domains = self.circuit.netlist.domains.iter();
-            domains
-                .for_each(|(id, domain)| self.levels[id] |= Slot::of(domain.edge.clock) == clock);
+        for (id, domain) in self.circuit.netlist.domains.iter() {
+            self.levels[id] |= Slot::of(domain.edge.clock) == clock;
         }
-        self.levels[main] = true;
         let allowed = clocks.min(self.tuner.allowance());
         let taken = self.call(main, allowed, words);
         let ran = allowed - self.state[Slot::CLOCKS];

@@ -63,10 +63,6 @@ impl Layout {
         Layout { words, outputs, domains, memories, slots }
     }
 
-    pub fn bytes(&self) -> usize {
-        self.slots * SLOT_BYTES
-    }
-
     pub fn output(&self, output: OutputId) -> Slot {
         Slot(self.outputs + output.0)
     }

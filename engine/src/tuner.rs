@@ -4,13 +4,11 @@
 //! windows makes a profile, and the profile a new program. Rounds get longer, up to a limit, so a
 //! good program comes early and the code still follows a scene that changes.
 
-use std::{
-    sync::{Arc, mpsc},
-    thread,
-};
+use std::sync::{Arc, mpsc};
 
 use crate::{
     design::Circuit,
+    limits::compiler_thread,
     profile::{Profiler, WINDOW},
     program::Program,
 };
@@ -127,7 +125,7 @@ impl Worker {
             }
             Some(())
         };
-        thread::Builder::new().name("tuner".into()).spawn(work).ok()?;
+        compiler_thread().spawn(work).ok()?;
         Some(Worker { windows, programs })
     }
 }

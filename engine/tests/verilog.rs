@@ -44,6 +44,7 @@ fn operands_take_the_width_and_sign_of_their_context() {
         ("({u, 64'd0} - 1) >> 60", 0x0eff),
         ("u << 70", 0),
         ("u[9]", 0),
+        ("1 /*/ + 1 */", 1),
     ] {
         assert_eq!(value_of(expression), value, "{expression}");
     }
@@ -76,6 +77,17 @@ fn what_it_does_not_know_is_refused_by_name() {
         ),
         ("top again(.a(a));", "holds itself"),
         ("assign y = {70000{a}};", "a value of 280000 bits"),
+        ("localparam signed [3:0] N = -1; wire [N:0] w;", "a constant from 0"),
+        ("assign y = a[$signed(a) +: 2];", "may be negative"),
+        ("endmodule module top;", "two modules `top`"),
+        ("reg [65535:0] m [0:4194303];", "operations and words"),
+        ("wire [65535:0] w = a; assign y = w * w;", "operations and words"),
+        (&format!("assign y = {}a;", "a + ".repeat(20_000)), "operators in a statement"),
+        (&format!("assign y = {}a;", "~".repeat(20_000)), "nesting over"),
+        (
+            &format!("always @(*) begin y = a; {} end", "y = y * y + a;".repeat(20_000)),
+            "operations deep",
+        ),
         ("assign y = (a", "`endmodule` where it expects `)`"),
     ] {
         let verilog = format!(
@@ -85,6 +97,35 @@ fn what_it_does_not_know_is_refused_by_name() {
         let error = error.unwrap_or_else(|| panic!("`{body}` was taken")).to_string();
         assert!(error.contains(reason), "{body}: {error}");
     }
+}
+
+#[test]
+fn deep_logic_and_conditions_whose_bounds_loosen_survive_tuning() {
+    // Linking adds 1 and 8 first, which hides that the condition is a single bit.
+    let verilog = format!(
+        "module top(input clock, a, input [7:0] b, output reg [7:0] q, output reg [7:0] deep);
+            wire [1:0] w = a + 1;
+            reg [7:0] r = 0;
+            always @(posedge clock) begin r <= (((w + 8) >> 1) & 3) ? b : 8'd7; q <= r; end
+            always @(*) begin deep = r; {} end
+        endmodule",
+        "if (a) deep = deep * 3 + b;".repeat(1000)
+    );
+    let design = Design::compile(&verilog, "top", &Harness::new("clock")).unwrap();
+    let mut machine = Machine::new(&design, Tuning::Every(4), || 0);
+    let [a, b, q, deep] = ["a", "b", "q", "deep"].map(|name| port(&machine, name));
+    let (mut r, mut before) = (0u8, 0);
+    for clock in 0..1200u64 {
+        let (on, data) = (clock < 1000, (clock * 37) as u8);
+        machine.set(a, on.into());
+        machine.set(b, data.into());
+        machine.run(1);
+        (before, r) = (r, if on { data } else { 7 });
+        let steps = (0..1000).filter(|_| on);
+        let wanted = steps.fold(r, |deep, _| deep.wrapping_mul(3).wrapping_add(data));
+        assert_eq!((machine.get(q), machine.get(deep)), (before.into(), wanted.into()));
+    }
+    assert_eq!(before, 7);
 }
 
 #[test]

@@ -113,18 +113,15 @@ impl SimBoard {
         if engine == Engine::Verilator || options.trace.is_some() {
             return Self::compile(&Self::verilog(identity), Effort::Fast, identity, options);
         }
-        Self::tuned(Tuning::default(), identity, options)
+        let model = Model::start(&native_design(identity)?, Tuning::default(), options.undefined);
+        Self::around(model, identity, options)
     }
 
     /// The same on the native engine, tuned as a test may want.
     #[doc(hidden)]
-    pub fn tuned(
-        tuning: Tuning,
-        identity: Identity,
-        options: Options,
-    ) -> Result<SimBoard, ToolError> {
-        let model = Model::start(&native_design(identity)?, tuning, options.undefined);
-        Self::around(model, identity, options)
+    pub fn tuned(tuning: Tuning, identity: Identity) -> Result<SimBoard, ToolError> {
+        let model = Model::start(&native_design(identity)?, tuning, Undefined::Zero);
+        Self::around(model, identity, Options::default())
     }
 
     /// The Verilog that [`Self::new`] runs. Its top module is `aerogate`.

@@ -5,15 +5,13 @@
 
 use super::{
     Named, Process, Shape,
-    value::{Shift, Value},
+    value::{LIMB, Shift, Value},
 };
 use crate::{
     error::Result,
     graph::{Node, Operator},
-    verilog::{
-        MOST_BITS,
-        ast::{Binary, Expression, Range, Unary},
-    },
+    limits::MOST_BITS,
+    verilog::ast::{Binary, Expression, Range, Unary},
 };
 
 impl Shape {
@@ -21,6 +19,10 @@ impl Shape {
 
     pub const fn unsigned(width: u32) -> Shape {
         Shape { width, signed: false }
+    }
+
+    pub fn limbs(self) -> u64 {
+        self.width.div_ceil(LIMB).into()
     }
 
     /// The shape in which two operands meet.
@@ -33,6 +35,7 @@ impl<'a> Process<'a, '_> {
     /// The shape of `expression` by itself.
     pub fn shape(&mut self, expression: &Expression<'a>) -> Result<Shape> {
         use Binary::*;
+        self.flat.spend(1)?;
         Ok(match expression {
             Expression::Number(number) => Shape { width: number.width, signed: number.signed },
             Expression::Name(name) => self.look_up(name)?.0,
@@ -82,7 +85,7 @@ impl<'a> Process<'a, '_> {
 
     /// A constant, such as a width.
     pub fn integer(&mut self, expression: &Expression<'a>) -> Result<u32> {
-        let value = self.alone(expression)?;
+        let value = self.index(expression)?;
         match self.graph().constants(&value).as_deref() {
             Some(&[value]) if value <= i32::MAX as u64 => Ok(value as u32),
             _ => Err(self.line.error("a constant from 0 to 2^31 is needed here")),
@@ -115,8 +118,19 @@ impl<'a> Process<'a, '_> {
         Ok(self.graph().resize(&value, shape.width.max(u32::BITS), shape.signed))
     }
 
+    /// The lowest bit of a `+:`. Were it negative, some of the bits could still be in range.
+    pub fn offset(&mut self, expression: &Expression<'a>) -> Result<Value> {
+        let (offset, signed) = (self.index(expression)?, self.shape(expression)?.signed);
+        let sign = self.graph().part(&offset, offset.width - 1, 1).limbs[0];
+        if signed && self.graph().value(sign) != Some(0) {
+            return Err(self.line.unsupported("`+:` from an offset that may be negative"));
+        }
+        Ok(offset)
+    }
+
     /// The value of `expression` in a context of `shape`, which is at least as wide as it.
     pub fn evaluate(&mut self, expression: &Expression<'a>, shape: Shape) -> Result<Value> {
+        self.flat.spend(shape.limbs())?;
         let value = match expression {
             Expression::Number(number) => self.graph().number(&number.limbs, number.width),
             Expression::Name(name) => self.whole(name)?,
@@ -132,7 +146,7 @@ impl<'a> Process<'a, '_> {
                 self.graph().part(&whole, first, width)
             }
             Expression::Slice { name, offset, .. } => {
-                let (offset, own) = (self.index(offset)?, self.shape(expression)?);
+                let (offset, own) = (self.offset(offset)?, self.shape(expression)?);
                 self.slice(name, &offset, own.width)?
             }
             Expression::Join { parts, .. } => {
@@ -217,6 +231,9 @@ impl<'a> Process<'a, '_> {
             }
             _ => (self.evaluate(left, shape)?, self.evaluate(right, shape)?),
         };
+        if operator == Multiply {
+            self.flat.spend(shape.limbs().pow(3))?;
+        }
         let graph = self.graph();
         let mut result = match operator {
             Multiply => graph.product(&a, &b),

@@ -3,7 +3,8 @@
 use super::{Driver, Flat};
 use crate::{
     error::{Error, Result},
-    graph::{Memory, Node, Op, Word},
+    graph::{Memory, Node, Op, Operator, Word},
+    limits::MOST_DEPTH,
     netlist::{Edge, Effect, Input, Netlist, Output, Update, WordInfo},
     table::Table,
     verilog::ast::Direction,
@@ -13,7 +14,8 @@ use crate::{
 enum Progress {
     Unseen,
     Open,
-    Done(Node),
+    /// Its copy, and the most operations between that and a register.
+    Done(Node, u32),
 }
 
 /// State that has been read, and whose own logic is still to be copied.
@@ -32,6 +34,10 @@ struct Linker<'a, 'f> {
     words: Table<Word, Option<Word>>,
     memories: Table<Memory, Option<Memory>>,
     waiting: Vec<Reached>,
+    /// Copies that are under way.
+    open: u32,
+    /// The depth of the deepest operand of the innermost of them.
+    deepest: u32,
 }
 
 pub(super) fn link(flat: &Flat) -> Result<Netlist> {
@@ -49,6 +55,8 @@ pub(super) fn link(flat: &Flat) -> Result<Netlist> {
             words: flat.nets.map(|_| None),
             memories: flat.memories.map(|_| None),
             waiting: Vec::new(),
+            open: 0,
+            deepest: 0,
         };
         linker.copy_all()?;
         if !linker.found_stuck {
@@ -157,9 +165,25 @@ impl Linker<'_, '_> {
     }
 
     fn copy(&mut self, old: Node) -> Result<Node> {
-        if let Progress::Done(node) = self.nodes[old] {
-            return Ok(node);
+        let (node, depth) = match self.nodes[old] {
+            Progress::Done(node, depth) => (node, depth),
+            Progress::Unseen | Progress::Open if self.open < MOST_DEPTH => {
+                let outer = std::mem::take(&mut self.deepest);
+                self.open += 1;
+                let node = self.copy_afresh(old)?;
+                self.open -= 1;
+                (node, std::mem::replace(&mut self.deepest, outer) + 1)
+            }
+            Progress::Unseen | Progress::Open => (old, u32::MAX),
+        };
+        if depth > MOST_DEPTH {
+            return Err(Error::Circuit(format!("its logic is over {MOST_DEPTH} operations deep")));
         }
+        (self.nodes[old], self.deepest) = (Progress::Done(node, depth), self.deepest.max(depth));
+        Ok(node)
+    }
+
+    fn copy_afresh(&mut self, old: Node) -> Result<Node> {
         let node = match self.flat.graph.ops[old] {
             Op::Constant(value) => self.netlist.graph.constant(value),
             Op::Word(word) => self.copy_word(old, word)?,
@@ -187,8 +211,9 @@ impl Linker<'_, '_> {
                 }
             }
         };
-        self.nodes[old] = Progress::Done(node);
-        Ok(node)
+        // Simplifying can loosen what is known of a value's bits, and a condition must stay a bit.
+        let is_bit = self.flat.graph.is_bit(old);
+        Ok(if is_bit { self.netlist.graph.immediate(Operator::And, node, 1) } else { node })
     }
 
     fn copy_word(&mut self, node: Node, old: Word) -> Result<Node> {

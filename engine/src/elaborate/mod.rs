@@ -15,6 +15,7 @@ use value::{LIMB, Value, limb_bits};
 use crate::{
     error::{Error, Line, Result},
     graph::{Graph, Memory, Node, Op, Word},
+    limits::{MOST_NESTING, MOST_WORK},
     netlist::{Effect, Instance, MemoryInfo, Netlist, Update},
     table::{Id, Table, id},
     verilog::{
@@ -25,8 +26,6 @@ use crate::{
     },
 };
 
-/// The most words in a memory: far more than any FPGA holds.
-const MOST_ADDRESSES: u32 = 1 << 22;
 /// What the parent's processes call the port that they are connecting. No name holds a space.
 const PORT: &str = "the port";
 
@@ -100,14 +99,17 @@ struct Flat<'a> {
     /// The parent, module and name of each.
     instances: Table<Instance, (Option<Instance>, &'a str, &'a str)>,
     ports: Vec<(&'a str, Direction, Signal)>,
+    work: u64,
 }
 
 type Modules<'a, 'm> = FxHashMap<&'a str, &'m Module<'a>>;
 
 /// The circuit of the module `top` and all below it.
 pub fn elaborate(text: &str, top: &str) -> Result<Netlist> {
-    let modules = verilog::parse(text)?;
-    let modules: Modules = modules.iter().map(|module| (module.name, module)).collect();
+    let (parsed, mut modules) = (verilog::parse(text)?, Modules::default());
+    if let Some(twice) = parsed.iter().find_map(|module| modules.insert(module.name, module)) {
+        return Err(Error::Circuit(format!("it has two modules `{}`", twice.name)));
+    }
     let top =
         modules.get(top).ok_or_else(|| Error::Circuit(format!("it has no module `{top}`")))?;
     let mut flat = Flat::default();
@@ -115,8 +117,9 @@ pub fn elaborate(text: &str, top: &str) -> Result<Netlist> {
     for (name, direction) in names.ports {
         let (shape, named) = names.known[name];
         let signal = named.signal().filter(|_| shape.width <= LIMB);
-        let signal = signal
-            .ok_or_else(|| Error::Circuit(format!("its port `{name}` has over {LIMB} bits")))?;
+        let signal = signal.ok_or_else(|| {
+            Error::Circuit(format!("its port `{name}` is a memory, or has over {LIMB} bits"))
+        })?;
         if direction == Direction::Input {
             let word = flat.words(signal)[0];
             if flat.nets[word].driver.replace(Driver::Input).is_some() {
@@ -129,6 +132,14 @@ pub fn elaborate(text: &str, top: &str) -> Result<Netlist> {
 }
 
 impl<'a> Flat<'a> {
+    fn spend(&mut self, work: u64) -> Result<()> {
+        self.work += work;
+        if self.work > MOST_WORK {
+            return Err(Error::Circuit(format!("it has over {MOST_WORK} operations and words")));
+        }
+        Ok(())
+    }
+
     fn words(&self, signal: Signal) -> Vec<Word> {
         let word =
             |&limb| if let Op::Word(word) = self.graph.ops[limb] { Some(word) } else { None };
@@ -157,6 +168,11 @@ impl<'a> Flat<'a> {
         if self.ancestry(parent).any(|outer| self.instances[outer].1 == module.name) {
             return Err(Error::Circuit(format!("the module `{}` holds itself", module.name)));
         }
+        let depth = self.ancestry(parent).count();
+        if depth >= MOST_NESTING as usize {
+            return Err(Error::Circuit(format!("its modules nest over {MOST_NESTING} deep")));
+        }
+        self.spend((depth + module.items.len()) as u64)?;
         let instance = self.instances.push((parent, module.name, name));
         let mut names = Names { instance, known: FxHashMap::default(), ports: Vec::new() };
         for (line, item) in &module.items {
@@ -289,6 +305,7 @@ impl<'a> Process<'a, '_> {
             return Err(self.line.unsupported("a signal whose lowest bit is not 0"));
         }
         let shape = Shape { width, signed: declaration.signed };
+        self.flat.spend(shape.limbs())?;
         let Some((first, last)) = &declaration.addresses else {
             let (flat, instance, name) = (&mut *self.flat, self.names.instance, declaration.name);
             let limb = |bits| {
@@ -299,12 +316,10 @@ impl<'a> Process<'a, '_> {
             return Ok((shape, Named::Signal(flat.signals.push(Value { width, limbs }))));
         };
         let depth = match (self.integer(first)?, self.integer(last)?) {
-            (0, top) | (top, 0) if top < MOST_ADDRESSES => top + 1,
-            _ => {
-                let limits = format_args!("addresses but those from 0 to under {MOST_ADDRESSES}");
-                return Err(self.line.unsupported(limits));
-            }
+            (0, top) | (top, 0) => top + 1,
+            _ => return Err(self.line.unsupported("a memory whose lowest address is not 0")),
         };
+        self.flat.spend(shape.limbs() * u64::from(depth.next_power_of_two()))?;
         let first = Memory::at(self.flat.memories.len());
         for bits in limb_bits(width) {
             let start = vec![None; depth.next_power_of_two() as usize];

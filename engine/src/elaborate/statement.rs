@@ -256,9 +256,8 @@ impl<'a, 'b> Process<'a, 'b> {
     ) -> Result<()> {
         let (name, first) = match target {
             Expression::Name(name) => (name, None),
-            Expression::Index(name, first) | Expression::Slice { name, offset: first, .. } => {
-                (name, Some(self.index(first)?))
-            }
+            Expression::Index(name, index) => (name, Some(self.index(index)?)),
+            Expression::Slice { name, offset, .. } => (name, Some(self.offset(offset)?)),
             Expression::Part(name, range) => (name, Some(self.index(&range.1)?)),
             _ => {
                 return Err(self

@@ -55,18 +55,12 @@ impl<'a> Facts<'a> {
             if value == 1 {
                 self.assume(subject, label);
             }
-        } else if let Some((_, a, b)) = self.gate(node).filter(|gate| u64::from(gate.0) == value) {
+        } else if let Some((_, a, b)) =
+            self.graph.gate(node).filter(|gate| u64::from(gate.0) == value)
+        {
             self.assume(a, value);
             self.assume(b, value);
         }
-    }
-
-    /// An AND or an OR of bits: the level that needs both to have it, and the two.
-    fn gate(&self, node: Node) -> Option<(bool, Node, Node)> {
-        let Op::Binary(gate @ (Operator::And | Operator::Or), a, b) = self.graph.ops[node] else {
-            return None;
-        };
-        (self.graph.is_bit(a) && self.graph.is_bit(b)).then_some((gate == Operator::And, a, b))
     }
 
     pub fn value(&self, node: Node) -> Option<u64> {
@@ -78,7 +72,7 @@ impl<'a> Facts<'a> {
             return self.values[node];
         }
         let value = |node| self.value_within(node, reach - 1);
-        if let Some((level, a, b)) = self.gate(node) {
+        if let Some((level, a, b)) = self.graph.gate(node) {
             let decided = Some(u64::from(!level));
             let first = value(a);
             return if first == decided {
@@ -102,7 +96,7 @@ impl<'a> Facts<'a> {
     /// The simplest node that is known to equal `node`.
     pub fn resolve(&self, mut node: Node) -> Node {
         loop {
-            node = match (self.graph.ops[node], self.gate(node)) {
+            node = match (self.graph.ops[node], self.graph.gate(node)) {
                 (Op::Mux(select, then, otherwise), _) => match self.value(select) {
                     Some(0) => otherwise,
                     Some(_) => then,
@@ -125,14 +119,14 @@ impl<'a> Facts<'a> {
             (node, level)
         };
         let (top, same) = upright((condition, true));
-        let level = self.gate(top).is_none_or(|gate| gate.0) == same;
+        let level = self.graph.gate(top).is_none_or(|gate| gate.0) == same;
         let (mut terms, mut seen, mut waiting) = (Vec::new(), Vec::new(), vec![(condition, level)]);
         while let Some(term @ (node, wanted)) = waiting.pop().map(upright) {
             if seen.contains(&term) || self.value(node) == Some(wanted.into()) {
                 continue;
             }
             seen.push(term);
-            match self.gate(node) {
+            match self.graph.gate(node) {
                 Some((level, a, b)) if level == wanted && !whole(node) => {
                     waiting.extend([(b, wanted), (a, wanted)]);
                 }

@@ -10,7 +10,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
-    graph::{Graph, Memory, Node, Op, Operator, Word},
+    graph::{Graph, Memory, Node, Op, Word},
     harness::Pins,
     netlist::{DomainId, Effect, Instance, Netlist},
     profile::{Clocks, Profile},
@@ -134,7 +134,10 @@ impl Groups {
                 Effect::Register { word, next } => restless[next].or(&profile.changed[word]),
                 Effect::Write { enable, .. } => restless[enable].or(&profile.high[enable]),
             };
-            if profile.rate(&busy) < OFTEN {
+            // Nothing would wake a sleeping owner of a volatile word to renew its copy.
+            let volatile =
+                matches!(task.effect, Effect::Register { word, .. } if groups.words[word].volatile);
+            if !volatile && profile.rate(&busy) < OFTEN {
                 let parent =
                     netlist.parents[update.instance].filter(|_| sizes[update.instance] <= TINY);
                 let module = modules.entry(parent.unwrap_or(update.instance));
@@ -208,7 +211,7 @@ impl Groups {
     /// For each node, the clocks on which not even lazy evaluation avoids all that is volatile.
     fn restless(&self, graph: &Graph, profile: &Profile) -> Table<Node, Clocks> {
         let mut table = Table::<Node, Clocks>::default();
-        for (_, &op) in graph.ops.iter() {
+        for (node, &op) in graph.ops.iter() {
             let after = |first: Node, level, second: Node| {
                 table[first].or(&table[second].within(&profile.high[first], level))
             };
@@ -216,15 +219,12 @@ impl Groups {
                 Op::Word(word) if self.words[word].volatile => profile.all.clone(),
                 Op::Read(memory, _) if self.memories[memory].volatile => profile.all.clone(),
                 Op::Mux(select, a, b) => after(select, true, a).or(&after(select, false, b)),
-                Op::Binary(gate @ (Operator::And | Operator::Or), a, b)
-                    if graph.is_bit(a) && graph.is_bit(b) =>
-                {
-                    let open = gate == Operator::And;
-                    after(a, open, b).within(&after(b, open, a), true)
-                }
-                _ => {
-                    op.operands().fold(profile.none.clone(), |all, operand| all.or(&table[operand]))
-                }
+                _ => match graph.gate(node) {
+                    Some((open, a, b)) => after(a, open, b).within(&after(b, open, a), true),
+                    None => op
+                        .operands()
+                        .fold(profile.none.clone(), |all, operand| all.or(&table[operand])),
+                },
             };
             table.push(clocks);
         }

@@ -129,10 +129,8 @@ impl Writer<'_> {
                 self.define(Expression::Count(a))
             }
             (Op::Binary(operator, a, b), _) => {
-                let is_gate = matches!(operator, Operator::And | Operator::Or)
-                    && self.graph.is_bit(a)
-                    && self.graph.is_bit(b);
-                let lazy = is_gate.then(|| self.lazily(node, node, [None, None])).flatten();
+                let lazy =
+                    self.graph.gate(node).and_then(|_| self.lazily(node, node, [None, None]));
                 lazy.unwrap_or_else(|| {
                     let (a, b) = (self.value(a), self.value(b));
                     self.binary(operator, a, b)

@@ -4,7 +4,7 @@ use super::{
     ast::{Binary, Expression, Range, Unary},
     tokens::Tokens,
 };
-use crate::error::Result;
+use crate::{error::Result, limits::MOST_DEPTH};
 
 /// An operator, and how tightly it binds.
 fn binary(token: &str) -> Option<(Binary, u8)> {
@@ -100,6 +100,12 @@ impl<'a> Tokens<'a> {
         let mut left = self.operand()?;
         while let Some((operator, binding)) = binary(self.next).filter(|found| found.1 > above) {
             self.take();
+            self.operators += 1;
+            if self.operators > MOST_DEPTH {
+                return Err(self
+                    .line
+                    .unsupported(format_args!("over {MOST_DEPTH} operators in a statement")));
+            }
             left = Expression::Binary(operator, Box::new([left, self.operation(binding)?]));
         }
         Ok(left)

@@ -6,4 +6,3 @@ mod module;
 mod tokens;
 
 pub use module::parse;
-pub use tokens::MOST_BITS;

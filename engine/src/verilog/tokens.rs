@@ -1,7 +1,10 @@
 //! Splits the text into tokens, one ahead of the parser.
 
 use super::ast::Number;
-use crate::error::{Error, Line, Result};
+use crate::{
+    error::{Error, Line, Result},
+    limits::{MOST_BITS, MOST_NESTING},
+};
 
 /// The longest first. Those that the parser lacks are here so that they are not read as two.
 const OPERATORS: [&str; 20] = [
@@ -10,10 +13,6 @@ const OPERATORS: [&str; 20] = [
 ];
 /// The width of a number that states none.
 const INTEGER_BITS: u32 = 32;
-/// The widest value. Verilog allows a tool to stop here.
-pub const MOST_BITS: u32 = 1 << 16;
-/// How deep brackets and statements may nest, which bounds the stack.
-const MOST_DEPTH: u32 = 1000;
 
 pub struct Tokens<'a> {
     /// The next token; empty at the end.
@@ -21,6 +20,8 @@ pub struct Tokens<'a> {
     pub line: Line,
     rest: &'a str,
     depth: u32,
+    /// Binary operators since the last semicolon.
+    pub operators: u32,
 }
 
 fn in_word(byte: u8) -> bool {
@@ -29,7 +30,7 @@ fn in_word(byte: u8) -> bool {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Tokens<'a> {
-        let mut tokens = Tokens { next: "", line: Line(1), rest: text, depth: 0 };
+        let mut tokens = Tokens { next: "", line: Line(1), rest: text, depth: 0, operators: 0 };
         tokens.take();
         tokens
     }
@@ -46,14 +47,18 @@ impl<'a> Tokens<'a> {
         };
         let (token, rest) = self.rest.split_at(length);
         self.rest = rest;
+        if self.next == ";" {
+            self.operators = 0;
+        }
         std::mem::replace(&mut self.next, token)
     }
 
     /// Skips white space, comments and attributes.
     fn skip_blanks(&mut self) {
         loop {
-            let through =
-                |end: &str| self.rest.find(end).map_or(self.rest.len(), |at| at + end.len());
+            let through = |end: &str| {
+                self.rest[2..].find(end).map_or(self.rest.len(), |at| 2 + at + end.len())
+            };
             let length = match self.rest.as_bytes() {
                 [b'/', b'/', ..] => through("\n"),
                 [b'/', b'*', ..] => through("*/"),
@@ -106,8 +111,8 @@ impl<'a> Tokens<'a> {
 
     /// Runs `inner` one level further in.
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth == MOST_DEPTH {
-            return Err(self.line.unsupported(format_args!("nesting over {MOST_DEPTH} deep")));
+        if self.depth == MOST_NESTING {
+            return Err(self.line.unsupported(format_args!("nesting over {MOST_NESTING} deep")));
         }
         self.depth += 1;
         let result = inner(self);

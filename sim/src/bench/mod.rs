@@ -19,7 +19,6 @@ mod waveform;
 
 use std::num::NonZeroU16;
 
-use aerogate_bsp::tools::ToolError;
 use rust_hdl::prelude::Block;
 
 use crate::{
@@ -113,25 +112,22 @@ impl Compiled {
     /// Undefined RAM words are random, so that a test notices a block that leans on them.
     const UNDEFINED: Undefined = Undefined::Random(NonZeroU16::MIN);
 
+    /// In Verilator if the native engine does not take the block.
     fn native<B: Block>(dut: &Dut<B>) -> Compiled {
-        Self::new(dut, |verilog| Model::native(verilog, Self::TOP, Self::UNDEFINED))
+        let model = Model::native(&Self::verilog(dut), Self::TOP, Self::UNDEFINED);
+        model
+            .map_or_else(|_| Self::verilated(dut, false), |model| Compiled { model, settled: true })
     }
 
     fn verilated<B: Block>(dut: &Dut<B>, traced: bool) -> Compiled {
-        Self::new(dut, |verilog| {
-            Model::new(
-                &Design { verilog, top: Self::TOP, effort: Effort::Quick, traced },
-                Self::UNDEFINED,
-            )
-        })
+        let design =
+            Design { verilog: &Self::verilog(dut), top: Self::TOP, effort: Effort::Quick, traced };
+        let model = Model::new(&design, Self::UNDEFINED);
+        Compiled { model: model.unwrap_or_else(|error| panic!("{error}")), settled: true }
     }
 
-    fn new<B: Block>(
-        dut: &Dut<B>,
-        start: impl FnOnce(&str) -> Result<Model, ToolError>,
-    ) -> Compiled {
-        let model = start(&aerogate_hdl::emit::verilog_of_connected(dut.block(), Self::TOP));
-        Compiled { model: model.unwrap_or_else(|error| panic!("{error}")), settled: true }
+    fn verilog<B: Block>(dut: &Dut<B>) -> String {
+        aerogate_hdl::emit::verilog_of_connected(dut.block(), Self::TOP)
     }
 
     fn port(&self, name: &str) -> Port {

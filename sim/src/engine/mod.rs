@@ -13,14 +13,16 @@ use verilator::{Design, Verilated};
 /// The input that a tick raises.
 pub(crate) const CLOCK: &str = "clock";
 
-/// What runs the Verilog. Both give the same value on every port, on every clock.
+/// What runs the Verilog. Both give the same value on every port, on every clock, wherever the
+/// Verilog defines it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
     /// Machine code that this process makes from the Verilog. It needs no other program.
-    #[default]
+    #[cfg_attr(target_pointer_width = "64", default)]
     Native,
     /// Verilator, with a C++ compiler and the tool cache. It is slower, and writes waveforms.
+    #[cfg_attr(not(target_pointer_width = "64"), default)]
     Verilator,
 }
 

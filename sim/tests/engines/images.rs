@@ -43,7 +43,7 @@ impl Twins {
     fn new(link: Link, stride: Stride) -> Twins {
         let identity = BoardKind::Cu.identity(link);
         let mut boards = [
-            SimBoard::tuned(Tuning::Every(WINDOWS), identity, Options::default()).unwrap(),
+            SimBoard::tuned(Tuning::Every(WINDOWS), identity).unwrap(),
             SimBoard::from_verilog(&SimBoard::verilog(identity), identity, Options::default())
                 .unwrap(),
         ];
