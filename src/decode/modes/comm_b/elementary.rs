@@ -97,6 +97,7 @@ pub(super) fn registration(reply: &Reply) -> Reading {
     /// Transponders send any of these for the dash, and to pad.
     const FILLERS: [u32; 3] = [0, b' ' as u32, b'-' as u32];
     const SHORTEST: usize = 3;
+    const SHORTEST_USUAL: usize = 5;
     if !reply.data.flag(1) || !reply.is_zero(44, 56) {
         return None;
     }
@@ -104,8 +105,8 @@ pub(super) fn registration(reply: &Reply) -> Reading {
     let text = codes.filter(|code| !FILLERS.contains(code)).map(codes::character);
     let text = text.collect::<Option<String>>().filter(|text| text.len() >= SHORTEST)?;
     let mut fields = register("21");
-    fields.set("registration", text);
-    Some((Fit::Unusual, fields))
+    fields.set("registration", &text);
+    Some((Fit::usual_if(text.len() >= SHORTEST_USUAL), fields))
 }
 
 /// Register 3,0 (Tables 16.4 and 19.1).

@@ -51,7 +51,7 @@ pub(super) fn track_and_turn(reply: &Reply) -> Reading {
     let turn_rate = turn_rate.map(|steps| f64::from(steps) / 32.0);
     let airspeed = reply.unsigned(46, 10)?.map(|steps| 2 * steps);
     let wind_is_usual = |(ground, air): (u32, u32)| {
-        f64::from(ground.abs_diff(air)) <= STRONGEST_WIND.0.min(air.into())
+        f64::from(ground.abs_diff(air)) <= STRONGEST_WIND.0.min(f64::from(air) / 2.0)
     };
     let turns_against_its_roll = roll.zip(turn_rate).is_some_and(|(roll, rate)| {
         roll.abs() > 5.0 && rate.abs() > 0.3 && roll.signum() != rate.signum()
@@ -59,7 +59,7 @@ pub(super) fn track_and_turn(reply: &Reply) -> Reading {
     let is_plausible = roll.is_none_or(|roll| roll.abs() <= 50.0)
         && ground_speed.is_none_or(|knots| knots <= 750)
         && airspeed.is_none_or(|knots| knots <= 600);
-    let is_usual = ground_speed.or(airspeed).is_some()
+    let is_usual = ground_speed.max(airspeed) > Some(0)
         && ground_speed.zip(airspeed).is_none_or(wind_is_usual)
         && turn_rate.is_none_or(|rate| rate.abs() <= 8.0)
         && !turns_against_its_roll;
@@ -103,7 +103,7 @@ pub(super) fn heading_and_speed(reply: &Reply) -> Reading {
         && inertial.is_none_or(|rate| {
             rate.abs() <= STEEP || barometric.is_some_and(|other| (rate - other).abs() < STEEP / 3)
         });
-    let is_usual = (airspeed.is_some() || mach.is_some())
+    let is_usual = (airspeed > Some(0) || mach > Some(0.0))
         && barometric.is_none_or(|rate| rate.abs() <= STEEP)
         && airspeed.zip(mach).is_none_or(speeds_agree)
         && reply.velocity().zip(heading).is_none_or(heading_agrees);
