@@ -120,18 +120,16 @@ impl<R: Report> Locator<R> {
             self.evidence.add(sighting);
         }
         let hint = self.position(arrival, HINT_SECONDS).or(receiver);
-        match (fit, &mut self.course) {
-            (Some(Fit::Close(position)), Some(course)) => {
-                course.extend(position, arrival, report.is_odd());
-                return Placement::Firm(position);
-            }
-            _ if report.is_blank() => return Placement::Unknown,
-            (Some(_), Some(course)) => {
-                if !course.survives_doubt(report.is_odd()) {
-                    (self.course, fit) = (None, None);
-                }
-            }
-            _ => {}
+        if let (Some(Fit::Close(position)), Some(course)) = (fit, &mut self.course) {
+            course.extend(position, arrival, report.is_odd());
+            return Placement::Firm(position);
+        }
+        if report.is_blank() {
+            return Placement::Unknown;
+        }
+        if fit.is_some() {
+            self.course.take_if(|course| !course.survives_doubt(report.is_odd()));
+            fit = fit.filter(|_| self.course.is_some());
         }
         let placement = match report.whole() {
             Some(position) => self.judge_whole(position, fit),
