@@ -11,6 +11,9 @@ use anyhow::Result;
 
 use super::nmea_source::NmeaSource;
 
+/// How long a pressure altitude serves.
+const BAROMETER_SECONDS: u8 = 3;
+
 /// Where the position comes from.
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Position")]
@@ -72,6 +75,8 @@ pub struct Navigation {
     demo: Option<f64>,
     nmea: Option<NmeaSource>,
     navigator: Navigator,
+    /// The last pressure altitude, and its age in seconds.
+    barometer: Option<(Feet, u8)>,
     on_ground: bool,
     /// Whether a second that was truly a UTC second has been named.
     named: bool,
@@ -81,7 +86,15 @@ impl Navigation {
     /// Stays at `fixed`, or flies the demo around it.
     pub fn new(fixed: Option<Ownship>, demo: bool) -> Navigation {
         let (demo, navigator) = (demo.then_some(0.0), Navigator::default());
-        Navigation { fixed, demo, nmea: None, navigator, on_ground: false, named: false }
+        Navigation {
+            fixed,
+            demo,
+            nmea: None,
+            navigator,
+            barometer: None,
+            on_ground: false,
+            named: false,
+        }
     }
 
     /// Names the second that has just begun, which by counting would be `counted`. NMEA knows
@@ -94,6 +107,9 @@ impl Navigation {
         let first_sure =
             source != TimeSource::Coasting && !std::mem::replace(&mut self.named, true);
         let stated = self.nmea.as_mut().and_then(|nmea| nmea.advance(counted, &mut self.navigator));
+        let older = self.barometer.map(|(feet, age)| (feet, age + 1));
+        let newer = self.navigator.take_pressure_altitude().map(|feet| (feet, 0));
+        self.barometer = newer.or(older).filter(|&(_, age)| age <= BAROMETER_SECONDS);
         self.named |= stated.is_some();
         let utc = stated.or(counted.filter(|_| !first_sure)).unwrap_or_else(system_second);
         let mut own = self.fixed.or_else(|| self.navigator.ownship(utc));
@@ -106,8 +122,8 @@ impl Navigation {
     }
 
     /// What the barometer says, with or without a fix.
-    pub fn pressure_altitude(&self, utc: UtcSecond) -> Option<Feet> {
-        self.navigator.pressure_altitude(utc)
+    pub fn pressure_altitude(&self) -> Option<Feet> {
+        self.barometer.map(|(feet, _)| feet)
     }
 
     pub fn status(&self, utc: UtcSecond) -> GpsStatus {

@@ -194,7 +194,7 @@ impl Runner {
         let (utc, own) = self.navigation.second(counted, second.source);
         let begun = Moment { frame: self.frames - 1, utc, offset: 0.0 };
         self.second = Some((second, begun));
-        self.news.push(own.map_or(News::NoFix(self.navigation.pressure_altitude(utc)), News::Fix));
+        self.news.push(own.map_or(News::NoFix(self.navigation.pressure_altitude()), News::Fix));
         self.logic.gps(self.navigation.status(utc));
         self.ask(|logic, out| logic.second(begun, second.source, own, out));
     }

@@ -80,10 +80,9 @@ fn a_station_without_a_fix_sends_its_pressure_altitude_to_flight_apps() {
     let port = app.local_addr().unwrap().port();
     let sentence =
         |body: &str| format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, b| sum ^ b));
-    let second =
-        |n| sentence(&format!("GPGGA,09000{n},,,,,0,00,,,M,,M,,")) + &sentence("PGRMZ,3000,f,2");
     let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, (0..4).map(second).collect::<String>()).unwrap();
+    // A receiver that has just started does not know the time either.
+    fs::write(&file, sentence("GPGGA,,,,,,0,00,,,M,,M,,") + &sentence("PGRMZ,3000,f,2")).unwrap();
     let nmea = file.path().display();
     let arguments =
         format!("station --link uat --address abc123 --nmea {nmea} --seconds 1 --gdl90 {port}");

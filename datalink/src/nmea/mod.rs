@@ -88,6 +88,7 @@ pub struct Navigator {
     position: Reading<Position>,
     metres: Reading<f64>,
     pressure_altitude: Reading<Feet>,
+    new_pressure_altitude: Option<Feet>,
     speed: Reading<Knots>,
     track: Reading<Degrees>,
     /// The height that the rate of climb is next measured from.
@@ -122,7 +123,10 @@ impl Navigator {
                 self.status.dop = dop.unwrap_or(self.status.dop);
             }
             Content::Visible(count) => self.status.visible = count,
-            Content::PressureAltitude(feet) => self.pressure_altitude = self.reading(feet),
+            Content::PressureAltitude(feet) => {
+                self.pressure_altitude = self.reading(feet);
+                self.new_pressure_altitude = feet;
+            }
             Content::Other => {}
         }
     }
@@ -158,7 +162,7 @@ impl Navigator {
         let fresh = self.status.correction_age.is_none_or(|age| age < FRESH_CORRECTIONS_SECONDS);
         Some(Ownship {
             geometric_altitude: metres.map(|(metres, _)| Feet::from_metres(metres)),
-            pressure_altitude: self.pressure_altitude(utc),
+            pressure_altitude: self.pressure_altitude.at(now).map(|(feet, _)| feet),
             ground_speed,
             track,
             vertical_rate: metres.and(self.climb.at(now)).map(|(rate, _)| rate),
@@ -167,9 +171,10 @@ impl Navigator {
         })
     }
 
-    /// The pressure altitude at the start of `utc`, which needs no fix.
-    pub fn pressure_altitude(&self, utc: UtcSecond) -> Option<Feet> {
-        self.pressure_altitude.at(Epoch { utc, fraction: 0.0 }).map(|(feet, _)| feet)
+    /// The pressure altitude, if one has come since the last call. It needs no fix, nor the time
+    /// that a receiver without a fix may lack.
+    pub fn take_pressure_altitude(&mut self) -> Option<Feet> {
+        self.new_pressure_altitude.take()
     }
 
     /// The receiver's state during `utc`.
