@@ -101,12 +101,15 @@ pub(super) fn registration(reply: &Reply) -> Reading {
     if !reply.data.flag(1) || !reply.is_zero(44, 56) {
         return None;
     }
-    let codes = (0..7).map(|n| reply.data.field(2 + 6 * n, 6));
-    let text = codes.filter(|code| !FILLERS.contains(code)).map(codes::character);
+    let codes: [u32; 7] = std::array::from_fn(|n| reply.data.field(2 + 6 * n as u32, 6));
+    let text = codes.into_iter().filter(|code| !FILLERS.contains(code)).map(codes::character);
     let text = text.collect::<Option<String>>().filter(|text| text.len() >= SHORTEST)?;
     let mut fields = register("21");
     fields.set("registration", &text);
-    Some((Fit::usual_if(text.len() >= SHORTEST_USUAL), fields))
+    // Every nationality mark has a letter in its first two places.
+    let has_mark = codes[..2].iter().any(|code| (1..=26).contains(code));
+    let is_usual = has_mark && text.len() >= SHORTEST_USUAL && !codes.contains(&0);
+    Some((Fit::usual_if(is_usual), fields))
 }
 
 /// Register 3,0 (Tables 16.4 and 19.1).
