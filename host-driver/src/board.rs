@@ -15,10 +15,10 @@ use crate::{Error, Losses, line::Line};
 /// Times that a register command is sent before the board counts as silent.
 const ATTEMPTS: u32 = 8;
 /// How long each waits.
-const PATIENCE: Duration = Duration::from_millis(200);
+pub(crate) const PATIENCE: Duration = Duration::from_millis(200);
 /// More than the board and the system together can have queued ahead of an answer.
 const BACKLOG_BYTES: usize = 16 * 1024;
-const COUNTERS: [Register; 3] =
+pub(crate) const COUNTERS: [Register; 3] =
     [Register::BURSTS_DROPPED, Register::REPORTS_DROPPED, Register::COMMANDS_REJECTED];
 
 /// The stream, and what has come from it.
@@ -47,6 +47,8 @@ impl<T: Read + Write> Connection<T> {
             if let Some(time) = report.time_mut() {
                 *time = time.nearest(self.recent);
                 self.recent = *time;
+            } else if let Report::Register(Register::SAMPLES_LOW, low) = *report {
+                self.recent = SampleTime::from_samples(low.into()).nearest(self.recent);
             }
         }
         Ok(count)
@@ -198,19 +200,28 @@ impl<T: Read + Write> Board<T> {
     /// Reads the board's counters. They wrap at 65,536, so call this every second or so.
     pub fn losses(&mut self) -> Result<Losses, Error> {
         self.now()?;
-        for (register, (last, total)) in COUNTERS.into_iter().zip(&mut self.counters) {
-            let value = self.connection.read(register)? as u16;
-            *total += u64::from(value.wrapping_sub(std::mem::replace(last, value)));
+        let mut readings = [0; COUNTERS.len()];
+        for (register, reading) in COUNTERS.into_iter().zip(&mut readings) {
+            *reading = self.read(register)?;
         }
+        self.count(readings);
+        Ok(self.known_losses())
+    }
+
+    /// Takes a reading of each of [`COUNTERS`].
+    pub(crate) fn count(&mut self, readings: [u32; COUNTERS.len()]) {
+        for (reading, (last, total)) in
+            readings.map(|word| word as u16).into_iter().zip(&mut self.counters)
+        {
+            *total += u64::from(reading.wrapping_sub(std::mem::replace(last, reading)));
+        }
+    }
+
+    /// The losses as of the last reading of the counters, without asking the board.
+    pub fn known_losses(&self) -> Losses {
         let [bursts_dropped, reports_dropped, commands_rejected] = self.counters.map(|c| c.1);
         let Line { lost: frames_lost, unknown: frames_unknown, .. } = self.connection.line;
-        Ok(Losses {
-            bursts_dropped,
-            reports_dropped,
-            frames_lost,
-            frames_unknown,
-            commands_rejected,
-        })
+        Losses { bursts_dropped, reports_dropped, frames_lost, frames_unknown, commands_rejected }
     }
 
     /// The stream.

@@ -20,6 +20,7 @@
 //! ```
 
 mod board;
+mod checkup;
 mod error;
 mod line;
 mod losses;
@@ -28,5 +29,6 @@ mod transmit;
 
 pub use aerogate_wire as wire;
 pub use board::Board;
+pub use checkup::Checkup;
 pub use error::Error;
 pub use losses::Losses;

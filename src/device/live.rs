@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use aerogate_driver::{Board, Error, radio::LostSamples};
+use aerogate_driver::{Board, Checkup, Error, radio::LostSamples};
 use aerogate_wire::{
     Command, Link, Register, Report,
     radio::{self, Control, status},
@@ -19,7 +19,7 @@ use super::{Losses, Port, RadioArgs, radio::Setup};
 use crate::notice::notice;
 
 /// How often the board is asked for its counters. With the driver's own patience, that notices a
-/// silent board within 2.3 s.
+/// silent board within 2.5 s.
 const CHECK_PERIOD: Duration = Duration::from_millis(500);
 const RETRY_PERIOD: Duration = Duration::from_millis(250);
 /// The least time between two notices of losses.
@@ -45,6 +45,7 @@ struct Connection {
     losses: aerogate_driver::Losses,
     /// The bus has been seen to deliver, or the user has been told that it does not.
     bus_checked: bool,
+    checkup: Option<Checkup>,
 }
 
 /// A board and its radio. It tells of outages and losses on standard error.
@@ -109,7 +110,8 @@ impl Device {
         Ok(connection.board.start_transmitter(&mut *self.setup.radio, &self.setup.transmit)?)
     }
 
-    /// The next event, if one comes within about 20 ms. Checking on the board can take longer.
+    /// The next event, if one comes within about 20 ms. Only a board that fails to answer
+    /// holds it up for longer.
     pub fn poll(&mut self) -> Result<Option<Event>> {
         if self.events.is_empty() {
             match self.connection {
@@ -140,35 +142,52 @@ impl Device {
         let lost_samples = LostSamples::start(&mut board)?;
         let control = board.start_radio(&mut *self.setup.radio, &self.setup.receive)?;
         let losses = Default::default();
-        self.connection =
-            Some(Connection { board, control, lost_samples, losses, bus_checked: false });
+        self.connection = Some(Connection {
+            board,
+            control,
+            lost_samples,
+            losses,
+            bus_checked: false,
+            checkup: None,
+        });
         self.due = Instant::now() + CHECK_PERIOD;
         Ok(())
     }
 
     fn attend(&mut self) -> Result<()> {
-        if Instant::now() >= self.due {
-            self.check()?;
-            self.due = Instant::now() + CHECK_PERIOD;
+        let Some(Connection { board, checkup, .. }) = &mut self.connection else { return Ok(()) };
+        if checkup.is_none() && Instant::now() >= self.due {
+            *checkup = Some(Checkup::new(&[radio::CONTROL, radio::STATUS, radio::SAMPLES_LOST]));
         }
-        let report = self.board().map(Board::next_report).transpose()?.flatten();
+        if checkup.as_mut().map(|checkup| checkup.advance(board)).transpose()? == Some(true) {
+            self.due = Instant::now() + CHECK_PERIOD;
+            return self.judge();
+        }
+        let report = match checkup {
+            Some(checkup) => board.next_report()?.and_then(|report| checkup.hear(report)),
+            None => board.next_report()?,
+        };
         self.events.extend(report.map(Event::Report));
         Ok(())
     }
 
-    fn check(&mut self) -> Result<()> {
-        let Some(Connection { board, control, bus_checked, .. }) = &mut self.connection else {
-            return Ok(());
+    /// Acts on a checkup that is complete.
+    fn judge(&mut self) -> Result<()> {
+        let Some(connection) = &mut self.connection else { return Ok(()) };
+        let checkup = connection.checkup.take();
+        let value = |register| {
+            checkup.as_ref().and_then(|checkup| checkup.value(register)).unwrap_or_default()
         };
-        ensure!(board.read(radio::CONTROL)? == control.to_word(), "the board was reset");
-        if !std::mem::replace(bus_checked, true)
-            && board.read(radio::STATUS)? >> status::SAMPLES & 1 == 0
+        ensure!(value(radio::CONTROL) == connection.control.to_word(), "the board was reset");
+        connection.losses = connection.board.known_losses();
+        self.past.samples += connection.lost_samples.note(value(radio::SAMPLES_LOST));
+        if !std::mem::replace(&mut connection.bus_checked, true)
+            && value(radio::STATUS) >> status::SAMPLES & 1 == 0
         {
             self.tell(
                 "no samples come from the radio; `aerogate doctor --device` looks for the cause",
             );
         }
-        self.count_losses()?;
         if self.losses() != self.noticed && Instant::now() >= self.notice_due {
             self.noticed = self.losses();
             self.notice_due = Instant::now() + NOTICE_PERIOD;

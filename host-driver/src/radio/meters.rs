@@ -35,8 +35,12 @@ impl LostSamples {
 
     /// Samples lost since the last call. With the bus dead, the count wraps in 1.6 s.
     pub fn take<T: Read + Write>(&mut self, board: &mut Board<T>) -> Result<u64, Error> {
-        let before = std::mem::replace(self, Self::start(board)?);
-        Ok((self.0.wrapping_sub(before.0) % (1 << LOST_BITS)).into())
+        board.read(radio::SAMPLES_LOST).map(|reading| self.note(reading))
+    }
+
+    /// The same, from a `reading` of [`radio::SAMPLES_LOST`] that the caller has.
+    pub fn note(&mut self, reading: u32) -> u64 {
+        (reading.wrapping_sub(std::mem::replace(&mut self.0, reading)) % (1 << LOST_BITS)).into()
     }
 }
 
