@@ -3,10 +3,9 @@
 mod board;
 mod fit;
 mod flow;
-mod launch;
-pub mod tools;
 mod top;
 
+pub use aerogate_tools as tools;
 pub use board::{BoardKind, Ecp5Size, Image, UnknownBoard};
 pub use fit::{ClockTiming, Fit, Usage};
 pub use flow::{BuildError, Effort, Flow, Step, synthesis_command};

@@ -8,9 +8,9 @@ use std::{
     sync::{LazyLock, Mutex, PoisonError},
 };
 
-use aerogate_bsp::tools::ToolError;
 use aerogate_engine::{Harness, Tuning};
 use aerogate_hdl::{emit, radio::Core};
+use aerogate_tools::ToolError;
 use aerogate_wire::{Identity, Iq, Link};
 
 use crate::{

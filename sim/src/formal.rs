@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use aerogate_bsp::tools::{Tool, ToolError};
+use aerogate_tools::{Tool, ToolError};
 
 /// How far a proof reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! A whole scene through a simulated board and the real driver.
 
-use aerogate_bsp::tools::ToolError;
 use aerogate_driver::{Board, Losses};
+use aerogate_tools::ToolError;
 use aerogate_wire::{Identity, Iq, Link, Message, Report};
 
 use crate::{Options, SimBoard, engine::Engine};

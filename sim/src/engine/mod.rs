@@ -4,8 +4,8 @@ pub(crate) mod verilator;
 
 use std::{collections::BTreeMap, fmt, io, num::NonZeroU16, path::Path, str::FromStr};
 
-use aerogate_bsp::tools::ToolError;
 use aerogate_engine::{Harness, Machine, Tuning};
+use aerogate_tools::ToolError;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use verilator::{Design, Verilated};

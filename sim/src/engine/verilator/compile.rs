@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use aerogate_bsp::tools::{Tool, ToolError, cached};
+use aerogate_tools::{Tool, ToolError, cached};
 use sha2::{Digest, Sha256};
 
 use super::{Design, Effort};

@@ -9,7 +9,7 @@ use std::{
     path::Path,
 };
 
-use aerogate_bsp::tools::ToolError;
+use aerogate_tools::ToolError;
 use aerogate_wire::CLOCK_HZ;
 
 use super::Undefined;

@@ -4,6 +4,8 @@
 //! into a folder of its own in the user's cache. `AEROGATE_CACHE` moves that cache, and
 //! `AEROGATE_TOOLS=path` uses the tools on `PATH` instead.
 
+mod launch;
+
 use std::{
     env,
     ffi::OsStr,
