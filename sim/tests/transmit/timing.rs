@@ -237,7 +237,6 @@ fn an_hour_of_coasting_with_a_change_of_1_ppm_is_under_4_ms_off() {
 }
 
 #[test]
-#[ignore = "simulates the whole hour, which takes minutes"]
 fn so_is_a_whole_hour() {
     assert!(hold_over_error(50.0, 1.0, 3600).abs() < 4e-3);
 }
