@@ -122,6 +122,11 @@ impl Traffic {
         }
     }
 
+    /// What is left of a message whose content is not believed.
+    pub fn address_alone(&self) -> Traffic {
+        Traffic { address: self.address, address_type: self.address_type, ..Traffic::default() }
+    }
+
     pub fn target(&self) -> Target {
         Target::new(self.address, self.address_type)
     }

@@ -5,13 +5,10 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use super::{
-    AltitudeSource, Burst, CodecError, Fix, FixQuality, Message, StationAddress, SyncBurst,
+    Burst, CodecError, Fix, FixQuality, Message, StationAddress, SyncBurst,
     cpr::{Angles, PositionReport},
 };
-use crate::{
-    Arrival, Placement, Position,
-    locate::{Locator, Sighting},
-};
+use crate::{Arrival, Placement, Position, locate::Locator};
 
 /// Stations remembered at once. Beyond it, the half heard longest ago is forgotten.
 const MOST_STATIONS: usize = 1 << 15;
@@ -29,6 +26,9 @@ pub struct Report {
     /// Whether `fix` is a guess, which may be in the wrong zone.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub tentative: bool,
+    /// Whether its position is one that its source cannot have reached.
+    #[serde(skip)]
+    pub contradicted: bool,
     /// Where its waypoints are, as far as that is known.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub waypoint_positions: Vec<Position>,
@@ -38,10 +38,12 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(burst: Burst, fix: Option<Fix>) -> Report {
+    pub(crate) fn new(burst: Burst, fix: Option<Fix>, placement: Placement) -> Report {
         let invalid = !burst.reservation.is_valid();
-        let tentative = fix.is_some_and(|fix| fix.quality == FixQuality::Local);
-        let mut report = Report { burst, fix, tentative, waypoint_positions: Vec::new(), invalid };
+        let tentative = fix.is_some_and(|fix| !fix.is_proven_by(placement));
+        let contradicted = placement == Placement::Contradicted;
+        let mut report =
+            Report { burst, fix, tentative, contradicted, waypoint_positions: Vec::new(), invalid };
         // A waypoint without a patch ID is the one nearest to the point before it.
         let mut before = fix.map(|fix| Angles::from(fix.position));
         let waypoints = report.sync().map_or(&[][..], |sync| &sync.variable.waypoints);
@@ -101,17 +103,17 @@ impl Decoder {
             let [lat, lon] = [lat, lon].map(|degrees| (degrees * SCALE).round() / SCALE);
             Fix { position: Position { lat, lon }, quality }
         });
-        let tentative = fix.is_some() && placement.firm().is_none();
-        Ok(Report { tentative, ..Report::new(burst, fix) })
+        Ok(Report::new(burst, fix, placement))
     }
 
     fn place(&mut self, source: StationAddress, sync: &SyncBurst, arrival: Arrival) -> Placement {
-        let Some(report) = PositionReport::of(sync) else { return Placement::Unknown };
+        let Some(sighting) = PositionReport::sighting(sync, arrival) else {
+            return Placement::Unknown;
+        };
         self.make_room(arrival);
         let (heard, locator) = self.tracks.entry(source).or_default();
         *heard = arrival;
-        let pressure_altitude = sync.altitude_from(AltitudeSource::Barometric);
-        locator.place(Sighting { report, pressure_altitude, arrival }, self.receiver)
+        locator.place(sighting, self.receiver)
     }
 
     fn make_room(&mut self, now: Arrival) {

@@ -88,3 +88,22 @@ fn losses_and_damage_never_give_a_wrong_firm_position() {
     }
     assert!(firm > heard / 2, "only {firm} of {heard} are firm");
 }
+
+#[test]
+fn a_station_calls_a_peer_tentative_until_its_zone_is_proven() {
+    let address = |number| StationAddress::new(AddressKind::Aircraft, Address::new(number));
+    let mut station = Station::new(Config::new(address(2)), Slot(0)).unwrap();
+    let outcome = |(number, miles)| {
+        let at = HERE.moved(Degrees(0.0), NauticalMiles(miles));
+        let message = Message::Sync(sync(at, number, FieldId::BASIC));
+        let burst =
+            Burst { source: address(1), directed: false, message, reservation: Reservation::Null };
+        let (slot, frame) = (Slot::at_second(10 * number as i64), &burst.encode().unwrap());
+        let report = station.receive(Reception { slot, delay_seconds: 0.0, frame });
+        let (report, peer) = (report.unwrap().unwrap(), station.peers().next().unwrap());
+        assert!(report.fix.is_none() || report.tentative == peer.tentative);
+        if peer.tentative { 't' } else { 'F' }
+    };
+    let miles = [0.0, 1.0, 2.0, 3.0, 100.0];
+    assert_eq!(miles.into_iter().enumerate().map(outcome).collect::<String>(), "tttFt");
+}

@@ -6,7 +6,7 @@ mod tests;
 
 use aerogate_datalink::{
     Ownship,
-    vdl4::{self, Event, FixQuality, Reception, Slot, Station, Ticket, TimeQuality},
+    vdl4::{self, Event, Reception, Slot, Station, Ticket, TimeQuality},
 };
 use aerogate_wire::{
     Link, Message, MessageKind, Report,
@@ -166,7 +166,7 @@ impl Logic for Vdl4 {
         let troubles = troubles.into_iter().filter(|&(count, ..)| count > 0);
         let peers = self.station.peers().map(|peer| {
             let place = peer.fix.map_or("no position".to_owned(), |fix| {
-                let doubt = if fix.quality == FixQuality::Local { " (tentative)" } else { "" };
+                let doubt = if peer.tentative { " (tentative)" } else { "" };
                 format!("{:.5},{:.5}{doubt}", fix.position.lat, fix.position.lon)
             });
             format!(

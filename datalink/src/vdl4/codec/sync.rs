@@ -77,7 +77,7 @@ impl SyncBurst {
     }
 
     /// A station without a position sends zeros of unknown age and uncertainty.
-    pub(crate) fn has_position(&self) -> bool {
+    pub fn has_position(&self) -> bool {
         (self.cpr.lat, self.cpr.lon, self.nucp, self.age_ms) != (0, 0, 0, None)
     }
 

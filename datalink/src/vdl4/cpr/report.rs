@@ -2,9 +2,9 @@
 
 use super::{Angles, Cpr, CprFormat, CprOffset, MAX_LAT_CODE};
 use crate::{
-    Knots, NauticalMiles, Position,
-    locate::{Grid, Report},
-    vdl4::SyncBurst,
+    Arrival, Knots, NauticalMiles, Position,
+    locate::{Grid, Report, Sighting},
+    vdl4::{AltitudeSource, SyncBurst},
 };
 
 /// The oldest that a report may be to make a pair with a new one (TR1).
@@ -27,9 +27,11 @@ pub(crate) struct PositionReport {
 
 impl PositionReport {
     /// `None` if the station has no position.
-    pub(crate) fn of(sync: &SyncBurst) -> Option<PositionReport> {
+    pub(crate) fn sighting(sync: &SyncBurst, arrival: Arrival) -> Option<Sighting<PositionReport>> {
         let (offset, patch) = (sync.variable.offset, sync.variable.patch);
-        sync.has_position().then_some(PositionReport { cpr: sync.cpr, offset, patch })
+        let report = PositionReport { cpr: sync.cpr, offset, patch };
+        let pressure_altitude = sync.altitude_from(AltitudeSource::Barometric);
+        sync.has_position().then_some(Sighting { report, pressure_altitude, arrival })
     }
 
     fn refined(&self, angles: Angles) -> Option<Position> {

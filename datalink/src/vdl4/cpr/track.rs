@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Angles, Cpr, report::PAIR_SECONDS};
-use crate::{Position, vdl4::SyncBurst};
+use crate::{NauticalMiles, Placement, Position, vdl4::SyncBurst};
 
 /// How long a global position stays the reference for later reports (TR2).
 const GLOBAL_SECONDS: f64 = 60.0;
@@ -27,6 +27,14 @@ pub struct Fix {
     /// How sure the zone is.
     #[serde(rename = "position_quality")]
     pub quality: FixQuality,
+}
+
+impl Fix {
+    /// Whether the locator has proven this place for the same report.
+    pub(crate) fn is_proven_by(self, placement: Placement) -> bool {
+        const ROUNDING: NauticalMiles = NauticalMiles(0.001);
+        placement.firm().is_some_and(|proven| proven.distance(self.position) <= ROUNDING)
+    }
 }
 
 /// What is remembered of one station's reports.

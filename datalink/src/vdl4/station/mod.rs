@@ -30,7 +30,7 @@ use super::{
     AddressKind, AdsbRequest, Burst, CodecError, Fix, Message, MessageId, Report, Reservation,
     Slot, StationAddress, slot::SUPERFRAME,
 };
-use crate::{Address, Ownship};
+use crate::{Address, Ownship, Placement};
 
 /// Events kept for the application; beyond it the oldest is lost.
 const MOST_EVENTS: usize = 1024;
@@ -220,8 +220,13 @@ impl Station {
     pub fn receive(&mut self, heard: Reception) -> Result<Option<Report>, CodecError> {
         let burst = Burst::decode(heard.frame).inspect_err(|_| self.counters.rejected += 1)?;
         let slots = self.lengthen(heard, burst.source);
-        let fix = self.accept(heard, &burst, slots);
-        Ok(fix.map(|fix| Report::new(burst, fix)))
+        let Some(fix) = self.accept(heard, &burst, slots) else { return Ok(None) };
+        let own = self.reporter.position();
+        let placement = match &burst.message {
+            Message::Sync(sync) => self.peers.prove(burst.source, sync, fix, own),
+            _ => None,
+        };
+        Ok(Some(Report::new(burst, fix, placement.unwrap_or(Placement::Unknown))))
     }
 
     /// Adds a frame to its burst and returns the burst's length so far. The reservations of the

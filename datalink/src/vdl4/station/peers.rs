@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    Feet, Position,
+    Arrival, Feet, Placement, Position,
+    locate::Locator,
     vdl4::{
-        Burst, FieldId, Fix, Message, MessageId, Slot, StationAddress,
-        cpr::Track,
+        Burst, FieldId, Fix, Message, MessageId, Slot, StationAddress, SyncBurst,
+        cpr::{PositionReport, Track},
         slot::{SECOND, SUPERFRAME},
     },
 };
@@ -30,6 +31,8 @@ pub struct Peer {
     pub last_heard: Slot,
     /// Its last decoded position.
     pub fix: Option<Fix>,
+    /// Whether nothing has proven the zone of `fix`.
+    pub tentative: bool,
     /// Its last base altitude.
     pub altitude: Option<Feet>,
     /// False once it has missed more than three of its own reservations.
@@ -40,6 +43,8 @@ pub struct Peer {
     misses: u8,
     last_miss: Option<Slot>,
     track: Track,
+    /// Made on first use, since the stations of a simulated network have no need of one.
+    locator: Option<Box<Locator<PositionReport>>>,
     broadcasts: Vec<((MessageId, FieldId), Vec<u8>)>,
 }
 
@@ -82,6 +87,7 @@ impl Peers {
                 address: burst.source,
                 last_heard: slot,
                 fix: None,
+                tentative: true,
                 altitude: None,
                 reachable: true,
                 viable: false,
@@ -89,6 +95,7 @@ impl Peers {
                 misses: 0,
                 last_miss: None,
                 track: Track::default(),
+                locator: None,
                 broadcasts: Vec::new(),
             })
         });
@@ -111,6 +118,22 @@ impl Peers {
             }
         }
         sighting
+    }
+
+    /// Checks the `fix` that a report has just been given, since the state machine that gave it
+    /// believes any pair.
+    pub(super) fn prove(
+        &mut self,
+        source: StationAddress,
+        sync: &SyncBurst,
+        fix: Option<Fix>,
+        own: Option<Position>,
+    ) -> Option<Placement> {
+        let peer = self.0.get_mut(&source)?;
+        let sighting = PositionReport::sighting(sync, Arrival::at(peer.last_heard.seconds()))?;
+        let placement = peer.locator.get_or_insert_default().place(sighting, own);
+        peer.tentative = fix.map_or(peer.tentative, |fix| !fix.is_proven_by(placement));
+        Some(placement)
     }
 
     /// A peer had reserved `slot`, which is over. Returns whether that makes it unreachable.
