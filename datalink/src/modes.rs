@@ -7,7 +7,8 @@ use crate::{
     locate::{Grid, Locator, Report, Sighting, wrapped},
 };
 
-const CODES: f64 = (1 << 17) as f64;
+const LAST_CODE: u32 = (1 << 17) - 1;
+const CODES: f64 = LAST_CODE as f64 + 1.0;
 /// Latitude zones in the span, in the even format.
 const LAT_ZONES: f64 = 60.0;
 /// Beyond this latitude there is one longitude zone.
@@ -41,7 +42,7 @@ pub struct Cpr {
 impl Cpr {
     /// From the last 35 bits of an airborne position: the format, the latitude, the longitude.
     pub fn airborne(bits: u64) -> Cpr {
-        let code = |shift: u32| (bits >> shift & 0x1_ffff) as u32;
+        let code = |shift: u32| (bits >> shift) as u32 & LAST_CODE;
         Cpr { on_surface: false, odd: bits >> 34 & 1 == 1, lat: code(17), lon: code(0) }
     }
 
@@ -149,7 +150,7 @@ impl Report for Cpr {
     }
 
     fn is_blank(&self) -> bool {
-        (self.lat, self.lon) == (0, 0)
+        matches!((self.lat, self.lon), (0, 0) | (LAST_CODE, LAST_CODE))
     }
 }
 

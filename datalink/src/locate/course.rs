@@ -21,6 +21,15 @@ pub(super) enum Fit {
     Impossible,
 }
 
+impl Fit {
+    pub fn position(self) -> Option<Position> {
+        match self {
+            Fit::Close(position) | Fit::Possible(position) => Some(position),
+            Fit::Impossible => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Point {
     position: Position,

@@ -6,6 +6,8 @@ use super::{Report, Sighting};
 use crate::{NauticalMiles, Position};
 
 const KEPT: usize = 10;
+/// This many reports on one path, even and odd by turns, prove a zone.
+const CHAIN: usize = 4;
 /// Reports older than this say nothing about a second sender.
 const RIVAL_SECONDS: f64 = 30.0;
 /// One stray report is damage; this many are another sender on the same address.
@@ -37,8 +39,18 @@ impl<R: Report> Evidence<R> {
         if self.0.front().is_some_and(|last| last.report.has_code_of(&sighting.report)) {
             self.0.pop_front();
         }
-        self.0.truncate(KEPT - 1);
         self.0.push_front(sighting);
+        if self.0.len() > KEPT {
+            self.0.remove(self.least_useful());
+        }
+    }
+
+    /// The oldest, unless the sender repeats each format so often that a chain needs that one.
+    fn least_useful(&self) -> usize {
+        let is_repeat = |&n: &usize| self.0[n].report.is_odd() == self.0[n - 1].report.is_odd();
+        let mut repeats = (1..=KEPT).filter(is_repeat);
+        let runs = self.0.len() - repeats.clone().count();
+        repeats.next_back().filter(|_| runs <= CHAIN).unwrap_or(KEPT)
     }
 
     /// Whether the report before the newest named its own zone, and a place near `position`.
@@ -49,13 +61,19 @@ impl<R: Report> Evidence<R> {
         })
     }
 
-    /// Pairs the newest report. `hint` is a place within radio range of the sender.
-    pub fn pair(&self, hint: Option<Position>, receiver: Option<Position>) -> Option<Pairing> {
+    /// Pairs the newest report. `hint` is a place within radio range of the sender, and
+    /// `by_track` is where the sender's track puts the report.
+    pub fn pair(
+        &self,
+        hint: Option<Position>,
+        receiver: Option<Position>,
+        by_track: Option<Position>,
+    ) -> Option<Pairing> {
         let newest = self.0.front()?;
         let grid = newest.report.grid();
         let mut odd = !newest.report.is_odd();
         let is_turn = |s: &&Sighting<R>| std::mem::replace(&mut odd, s.report.is_odd()) != odd;
-        let chain: Vec<_> = self.alike(newest).filter(is_turn).take(4).collect();
+        let chain: Vec<_> = self.alike(newest).filter(is_turn).take(CHAIN).collect();
         let position = newest.report.paired(&chain.get(1)?.report, hint)?;
         let placed = chain.iter().map_while(|&sighting| Some((sighting, sighting.near(position)?)));
         let placed: Vec<_> = placed.collect();
@@ -68,10 +86,12 @@ impl<R: Report> Evidence<R> {
             None => grid.short_move(),
         };
         let in_range = receiver.is_some_and(|at| at.distance(position) <= grid.sure_range());
+        let on_track = by_track.is_some_and(|at| at.distance(position) <= grid.step);
         let stands_still = gap.0 <= 2.0 * grid.step.0
             && placed.get(2).is_some_and(|(twin, _)| twin.report.has_code_of(&newest.report));
-        let is_one_path = placed.len() == 4 && placed.windows(3).all(is_one_path);
-        let is_proven = is_one_path || (timely && gap <= widest_gap && (in_range || stands_still));
+        let is_one_path = placed.len() == CHAIN && placed.windows(3).all(is_one_path);
+        let is_proven =
+            is_one_path || (timely && gap <= widest_gap && (in_range || on_track || stands_still));
         let is_late = newest.arrival.least_apart(partner.arrival) > grid.pair_seconds;
         (is_proven || (gap <= widest_gap && !is_late)).then(|| Pairing {
             position,
@@ -80,7 +100,7 @@ impl<R: Report> Evidence<R> {
     }
 
     /// The reports that may be from the sender of `newest`, going by their kind and altitude.
-    fn alike<'a>(&'a self, newest: &'a Sighting<R>) -> impl Iterator<Item = &'a Sighting<R>> {
+    pub fn alike<'a>(&'a self, newest: &'a Sighting<R>) -> impl Iterator<Item = &'a Sighting<R>> {
         let grid = newest.report.grid();
         self.0.iter().filter(move |s| s.report.grid() == grid && s.is_level_with(newest))
     }

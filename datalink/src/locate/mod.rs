@@ -99,11 +99,12 @@ impl<R: Report> Sighting<R> {
 pub(crate) struct Locator<R> {
     evidence: Evidence<R>,
     course: Option<Course>,
+    last_firm: Option<Sighting<R>>,
 }
 
 impl<R> Default for Locator<R> {
     fn default() -> Self {
-        Locator { evidence: Evidence::default(), course: None }
+        Locator { evidence: Evidence::default(), course: None, last_firm: None }
     }
 }
 
@@ -114,8 +115,24 @@ impl<R: Report> Locator<R> {
     }
 
     pub fn place(&mut self, sighting: Sighting<R>, receiver: Option<Position>) -> Placement {
+        let placement = self.judge(sighting, receiver);
+        self.last_firm = placement.firm().map(|_| sighting).or(self.last_firm);
+        placement
+    }
+
+    /// A second sender on the address can seem to be on the track from a zone away, most often
+    /// by a pole, where longitude says little. Its altitude and its earlier reports give it away.
+    fn fit(&self, sighting: &Sighting<R>) -> Option<Fit> {
+        let course = self.course.as_ref()?;
+        let is_off_track = |earlier| !matches!(course.fit(earlier), None | Some(Fit::Close(_)));
+        let is_rival = self.last_firm.is_some_and(|firm| !firm.is_level_with(sighting))
+            && self.evidence.alike(sighting).any(is_off_track);
+        course.fit(sighting).map(|fit| if is_rival { Fit::Impossible } else { fit })
+    }
+
+    fn judge(&mut self, sighting: Sighting<R>, receiver: Option<Position>) -> Placement {
         let Sighting { report, arrival, .. } = sighting;
-        let mut fit = self.course.as_ref().and_then(|course| course.fit(&sighting));
+        let mut fit = self.fit(&sighting);
         if !report.is_blank() {
             self.evidence.add(sighting);
         }
@@ -161,16 +178,14 @@ impl<R: Report> Locator<R> {
         let by_receiver = |at: Position| {
             report.near(at).filter(|found| found.distance(at) <= report.grid().guess_range())
         };
-        match (fit, self.evidence.pair(hint, receiver)) {
+        let by_track = fit.and_then(Fit::position);
+        match (fit, self.evidence.pair(hint, receiver, by_track)) {
             (Some(Fit::Impossible), _) => Placement::Contradicted,
             (_, Some(pairing)) if pairing.is_confirmed => Placement::Firm(pairing.position),
-            (Some(Fit::Close(position) | Fit::Possible(position)), _) => {
-                Placement::Tentative(position)
-            }
-            (None, Some(pairing)) => Placement::Tentative(pairing.position),
-            (None, None) => {
-                receiver.and_then(by_receiver).map_or(Placement::Unknown, Placement::NearReceiver)
-            }
+            (_, pairing) => (by_track.or(pairing.map(|pairing| pairing.position)))
+                .map(Placement::Tentative)
+                .or_else(|| receiver.and_then(by_receiver).map(Placement::NearReceiver))
+                .unwrap_or(Placement::Unknown),
         }
     }
 }

@@ -5,7 +5,7 @@ use aerogate_datalink::{Degrees, Knots, Placement, modes::Cpr};
 use super::{super::codes, Bits, Doubt, Equipment, Object, Origin, Squitter};
 use crate::{
     decode::rounded,
-    traffic::{Direction, Quantity, Traffic},
+    traffic::{Direction, Quantity},
 };
 
 /// The last type code whose altitude is a pressure altitude.
@@ -121,8 +121,8 @@ impl Squitter<'_> {
             }
         } else if placement == Placement::Contradicted {
             // It is damaged or another sender's, and so is all else that it says.
-            let Traffic { address, address_type, on_ground, .. } = self.traffic;
-            self.traffic = Traffic { address, address_type, on_ground, ..Traffic::default() };
+            self.fields.set("on_ground", self.traffic.on_ground);
+            self.traffic = self.traffic.address_alone();
             self.doubt = Some(Doubt::ImpossiblePosition);
         }
     }

@@ -104,6 +104,49 @@ fn a_track_outlives_a_bad_report_and_a_gap_but_not_a_long_silence() {
 }
 
 #[test]
+fn a_track_confirms_the_first_pair_after_a_turn_that_was_not_heard() {
+    let mut reports = flight(450.0, &[0, 1, 2, 3, 60, 61, 62], Arrival::at);
+    reports[4..].iter_mut().for_each(|report| report.1.lon += 0.15);
+    assert_eq!(outcomes(&mut Decoder::new(None), reports), "-ttFtFF");
+}
+
+#[test]
+fn a_sender_that_repeats_each_format_gets_a_track() {
+    let mut reports = flight(450.0, &Vec::from_iter(0..18), Arrival::at);
+    (0..).zip(&mut reports).for_each(|(n, report)| report.2 = n / 5 % 2 == 1);
+    assert_eq!(outcomes(&mut Decoder::new(None), reports), "-----ttttttttttFFF");
+}
+
+#[test]
+fn a_second_sender_one_zone_from_a_pole_is_known_by_its_altitude() {
+    let decoder = &mut Decoder::new(None);
+    let mut is_firm = |n: i32, at, feet| {
+        let fields =
+            [report(at, n % 2 == 1, false), vec![altitude_field(altitude_code(feet))]].concat();
+        let decoded = decoder.decode(&squitter(&fields), Arrival::at(n.into())).unwrap();
+        placed(decoded).is_some_and(|(_, is_firm)| is_firm)
+    };
+    let [polar, other] = [(89.998, 160.0), (83.999, 98.0)].map(|(lat, lon)| Position { lat, lon });
+    assert_eq!([0, 1, 2].map(|n| is_firm(n, polar, 35_000)), [false, false, true]);
+    assert_eq!([3, 4].map(|n| is_firm(n, other, 10_000)), [false, false]);
+    assert!(!is_firm(4, Position { lon: 90.0, ..other }, 10_000));
+    assert!(is_firm(5, polar, 35_000));
+    // A step in altitude alone does not break a track.
+    assert!(is_firm(6, polar, 20_000));
+}
+
+#[test]
+fn a_contradicted_report_gives_a_track_nothing() {
+    let decoder = &mut Decoder::new(None);
+    outcomes(decoder, flight(450.0, &[0, 1, 2, 3], Arrival::at));
+    let stranger = squitter(&report(flown(450.0, 200.0), false, true));
+    let decoded = decoder.decode(&stranger, Arrival::at(4.0)).unwrap();
+    let silent = Traffic { address: Address::new(ADDRESS), ..Traffic::default() };
+    assert_eq!(decoded.traffic, Some(silent));
+    assert_eq!(parsed(decoded.fields)["on_ground"], true);
+}
+
+#[test]
 fn a_track_that_its_sender_has_left_gives_way() {
     let mut reports = flight(450.0, &Vec::from_iter(0..20), Arrival::at);
     reports[4..].iter_mut().for_each(|report| report.1.lon += 3.0);
@@ -126,10 +169,11 @@ fn lines_without_times_are_firm_only_where_their_own_spacing_proves_it() {
 
 #[test]
 fn placeholders_give_no_position() {
-    for (code, lat) in [(15, [0x15000, 0x12000]), (11, [0, 0])] {
+    for (code, lat, lon) in [(15, [0x15000, 0x12000], 0), (11, [0, 0], 0), (11, [-1, -1], -1)] {
         let decoder = &mut Decoder::new(Position::new(0.0, 0.0));
         for n in 0..8 {
-            let reply = squitter(&[(1, 5, code), (22, 1, n % 2), (23, 17, lat[n as usize % 2])]);
+            let lat = lat[n as usize % 2];
+            let reply = squitter(&[(1, 5, code), (22, 1, n % 2), (23, 17, lat), (40, 17, lon)]);
             assert_eq!(placed(decoder.decode(&reply, Arrival::at(n as f64)).unwrap()), None);
         }
     }
