@@ -181,7 +181,7 @@ fn report(id: u8, traffic: &Traffic) -> Vec<u8> {
         (24, traffic.address.bits() as i32),
         (24, angle(position.lat)),
         (24, angle(position.lon)),
-        (12, altitude.map_or(0xfff, |steps| steps.clamp(0, 0xffe))),
+        (12, altitude.filter(|steps| (0..0xfff).contains(steps)).unwrap_or(0xfff)),
         (4, i32::from(airborne) << 3 | direction_code),
         (4, traffic.nic.unwrap_or(0).into()),
         (4, traffic.nac_p.unwrap_or(0).into()),
@@ -237,6 +237,15 @@ mod tests {
         assert_eq!(packed(&traffic), "1400ab45491fef15a889780f09a907bfff20014e3832355620202000");
         let unknown = Traffic::default();
         assert_eq!(packed(&unknown), "1400000000000000000000fff800fff8000000202020202020202000");
+    }
+
+    #[test]
+    fn an_altitude_beyond_the_field_is_unknown() {
+        for (feet, code) in [(-1200, 0xfff), (-1000, 0), (101_350, 0xffe), (120_000, 0xfff)] {
+            let traffic = Traffic { pressure_altitude: Some(Feet(feet)), ..Traffic::default() };
+            let bytes = report(TRAFFIC, &traffic);
+            assert_eq!(u16::from_be_bytes([bytes[11], bytes[12]]) >> 4, code);
+        }
     }
 
     #[test]

@@ -66,6 +66,12 @@ fn a_geometric_altitude_gives_a_pressure_altitude_only_by_their_known_difference
         |first| after([(0, first), (9, altitudes(None, Some(6500)))]).pressure_altitude;
     assert_eq!(then_climbed(altitudes(Some(5000), None)), None);
     assert_eq!(then_climbed(altitudes(Some(5000), Some(5500))), Some(Feet(6000)));
+    // The pressure altitude of a reply, between positions that have only a geometric one.
+    let around_reply = |geometric| {
+        let (before, reply) = (altitudes(None, Some(5500)), altitudes(Some(5000), None));
+        after([(0, before), (1, reply), (2, altitudes(None, Some(geometric)))]).pressure_altitude
+    };
+    assert_eq!((around_reply(5525), around_reply(5700)), (Some(Feet(5000)), None));
 }
 
 #[test]

@@ -11,6 +11,8 @@ const SETTING_SECONDS: f64 = 60.0;
 const LISTED_SECONDS: f64 = 60.0;
 /// No link sends positions faster. Where lines have no times, this is what ages an aircraft.
 const LEAST_SECONDS_A_POSITION: f64 = 0.4;
+/// A pressure altitude is out of date once the geometric altitude has changed by more than this.
+const LEVEL_WITHIN: Feet = Feet(100);
 
 /// Names each field of [`Traffic`] that is remembered, with the seconds for which it serves.
 macro_rules! quantities {
@@ -67,6 +69,8 @@ pub struct Aircraft {
     /// The seconds that have passed for it, and what they stood at as each quantity was learnt.
     clock: f64,
     learnt: [f64; QUANTITIES],
+    /// The last geometric altitude when the pressure altitude was learnt.
+    geometric_then: Option<Feet>,
 }
 
 impl Aircraft {
@@ -89,8 +93,11 @@ impl Aircraft {
     }
 
     /// A geometric altitude on its own gives the pressure altitude by way of their known
-    /// difference. Without that, the aircraft may have left the last pressure altitude.
+    /// difference. Without that, the last pressure altitude holds only in level flight.
     fn reconcile_altitudes(&mut self, news: &mut Traffic) {
+        if news.pressure_altitude.is_some() {
+            self.geometric_then = news.geometric_altitude.or(self.known.geometric_altitude);
+        }
         let Some(Feet(geometric)) = news.geometric_altitude else { return };
         match news.pressure_altitude {
             Some(Feet(pressure)) => news.height_offset = Some(Feet(geometric - pressure)),
@@ -100,7 +107,10 @@ impl Aircraft {
             None => {
                 let offset = self.known.height_offset;
                 news.pressure_altitude = offset.map(|Feet(offset)| Feet(geometric - offset));
-                self.known.pressure_altitude = None;
+                let is_level = |Feet(then)| (geometric - then).abs() <= LEVEL_WITHIN.0;
+                self.known
+                    .pressure_altitude
+                    .take_if(|_| !self.geometric_then.is_some_and(is_level));
             }
         }
     }

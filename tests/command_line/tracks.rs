@@ -66,6 +66,12 @@ fn an_emergency_ends_with_its_squawk_on_base_station() {
 }
 
 #[test]
+fn an_empty_identity_field_leaves_the_squawk() {
+    let log = row(0, "5d000001", 0) + &row(1, "28000808", 1) + &row(2, "28000000", 1);
+    assert_eq!(table("", &log), ["000001 1200 3 0"]);
+}
+
+#[test]
 fn base_station_marks_an_anonymous_address_unless_told_not_to() {
     let log = row(0, "91abc123235054d4c60820", 0);
     for (option, address) in [("", ",~ABC123,"), ("--sbs-unmarked ", ",ABC123,")] {

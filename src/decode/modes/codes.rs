@@ -19,6 +19,11 @@ impl Pulses {
         Pulses(sent.map(|(_, place)| place).sum())
     }
 
+    /// The squawk, unless the field is empty.
+    pub fn squawk(self) -> Option<String> {
+        (self.0 != 0).then(|| self.to_string())
+    }
+
     /// The same pulses as a Mode C altitude, in Gillham's code.
     pub fn altitude(self) -> Option<Feet> {
         /// D2 D4 A1 A2 A4 B1 B2 B4 are a Gray code of 500 ft steps, and C1 C2 C4 of 100 ft.

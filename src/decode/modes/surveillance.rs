@@ -12,8 +12,9 @@ pub(super) fn altitude(bits: Bits, fields: &mut Object, traffic: &mut Traffic) {
 /// Formats 5 and 21.
 pub(super) fn identity(bits: Bits, fields: &mut Object, traffic: &mut Traffic) {
     flight_status(bits, fields, traffic);
-    traffic.squawk = Some(Pulses::from_field(bits.field(20, 13)).to_string());
-    fields.set("squawk", &traffic.squawk);
+    let pulses = Pulses::from_field(bits.field(20, 13));
+    traffic.squawk = pulses.squawk();
+    fields.set("squawk", format_args!("{pulses}"));
 }
 
 /// Formats 0 and 16.

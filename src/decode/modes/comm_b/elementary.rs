@@ -4,6 +4,8 @@ use super::{super::advisory, Fit, Reading, Reply, codes, register};
 
 /// Register 1,0 (Table 16.1).
 pub(super) fn data_link(reply: &Reply) -> Reading {
+    const NO_SUBNETWORK: u32 = 0;
+    const NEWEST_SUBNETWORK: u32 = 6;
     const FLAGS: [(&str, u32); 11] = [
         ("config", 9),
         ("ovc", 15),
@@ -29,7 +31,12 @@ pub(super) fn data_link(reply: &Reply) -> Reading {
     // The later bit is the more significant.
     fields.set("acas_version", data.field(40, 1) << 1 | data.field(39, 1));
     fields.set("dte", data.field(41, 16));
-    Some((Fit::Confirmed, fields))
+    // A weather report can start with the same eight bits.
+    let makes_sense = match data.field(17, 7) {
+        NO_SUBNETWORK => reply.is_zero(26, 32) && reply.is_zero(41, 56),
+        version => version <= NEWEST_SUBNETWORK,
+    };
+    Some((if makes_sense { Fit::Confirmed } else { Fit::Usual }, fields))
 }
 
 /// Register 1,7 (Table 16.2).

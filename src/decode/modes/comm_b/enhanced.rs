@@ -14,12 +14,15 @@ pub(super) fn vertical_intention(reply: &Reply) -> Reading {
         Some("FcpMcuSelectedAltitude"),
         Some("FmsSelectedAltitude"),
     ];
+    const STEP_FEET: i32 = 16;
+    const CHOSEN_IN_FEET: i32 = 500;
     const USUAL_CEILING: Feet = Feet(51_100);
     const USUAL_HECTOPASCALS: std::ops::RangeInclusive<f64> = 930.0..=1070.0;
     if !reply.is_zero(40, 47) || !reply.is_zero(52, 53) {
         return None;
     }
-    let altitude = |status| Some(reply.unsigned(status, 12)?.map(|steps| Feet(16 * steps as i32)));
+    let altitude =
+        |status| Some(reply.unsigned(status, 12)?.map(|steps| Feet(STEP_FEET * steps as i32)));
     let (panel, managed) = (altitude(1)?, altitude(14)?);
     let setting = reply.unsigned(27, 12)?.map(|tenths| f64::from(8000 + tenths) / 10.0);
     let (modes, source) = (reply.unsigned(48, 3), reply.unsigned(54, 2));
@@ -36,7 +39,13 @@ pub(super) fn vertical_intention(reply: &Reply) -> Reading {
         && modes.and(source).is_some()
         && panel.max(managed).is_none_or(|highest| highest <= USUAL_CEILING)
         && setting.is_none_or(|setting| USUAL_HECTOPASCALS.contains(&setting));
-    (says_anything || modes.and(source).is_some()).then_some((Fit::usual_if(is_usual), fields))
+    // Many aircraft send just a setting, or just an altitude that a crew would choose.
+    let is_round = |Feet(feet)| (feet + STEP_FEET) % CHOSEN_IN_FEET <= 2 * STEP_FEET;
+    let mut fit = Fit::usual_if(is_usual);
+    if setting.is_none() && !panel.or(managed).is_some_and(is_round) {
+        fit = fit.by_values(reply, &[1, 14, 48, 54]);
+    }
+    (says_anything || modes.and(source).is_some()).then_some((fit, fields))
 }
 
 /// Register 5,0 (Table 17.2).
@@ -77,7 +86,7 @@ pub(super) fn track_and_turn(reply: &Reply) -> Reading {
         Some(true) => Fit::Confirmed,
         _ => Fit::usual_if(is_usual && agrees.is_none()).if_plausible(is_plausible),
     };
-    Some((fit, fields))
+    Some((fit.by_values(reply, &[1, 12, 24, 35, 46]), fields))
 }
 
 /// Register 6,0 (Table 17.3).
@@ -113,7 +122,8 @@ pub(super) fn heading_and_speed(reply: &Reply) -> Reading {
     fields.set("Mach", mach);
     fields.set("vrate_barometric", barometric);
     fields.set("vrate_inertial", inertial);
-    Some((Fit::usual_if(is_usual).if_plausible(is_plausible), fields))
+    let fit = Fit::usual_if(is_usual).if_plausible(is_plausible);
+    Some((fit.by_values(reply, &[1, 13, 24, 35, 46]), fields))
 }
 
 /// Eleven bits of a whole turn after a status bit, as [`Reply::unsigned`] gives them.

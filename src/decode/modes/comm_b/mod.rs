@@ -20,6 +20,8 @@ enum Fit {
     Implausible,
     /// Its values are possible, but rare or at odds with one another.
     Unusual,
+    /// It holds one usual value, which is too little to rule out another reading.
+    Slight,
     Usual,
     /// It repeats what the aircraft has broadcast, or starts with its register's number.
     Confirmed,
@@ -28,6 +30,16 @@ enum Fit {
 impl Fit {
     fn usual_if(is_usual: bool) -> Fit {
         if is_usual { Fit::Usual } else { Fit::Unusual }
+    }
+
+    /// Allows for how many of the register's fields have a value.
+    fn by_values(self, reply: &Reply, status_bits: &[u32]) -> Fit {
+        let is_lone = status_bits.iter().filter(|&&bit| reply.data.flag(bit)).count() == 1;
+        if self == Fit::Usual && is_lone { Fit::Slight } else { self }
+    }
+
+    fn is_ruled_out_by(self, other: Fit) -> bool {
+        self < other && other != Fit::Slight && (self, other) != (Fit::Slight, Fit::Usual)
     }
 
     fn if_plausible(self, is_plausible: bool) -> Fit {
@@ -108,8 +120,8 @@ pub(super) fn decode(
     }
     let read = |&(key, reader): &(&'static str, Reader)| Some((key, reader(&reply)?));
     let mut readings: Vec<_> = REGISTERS.iter().filter_map(read).collect();
-    let best = readings.iter().map(|(_, (fit, _))| *fit).fold(Fit::Unusual, Fit::max);
-    readings.retain(|(_, (fit, _))| *fit == best);
+    let best = readings.iter().map(|(_, (fit, _))| *fit).fold(Fit::Implausible, Fit::max);
+    readings.retain(|(_, (fit, _))| !fit.is_ruled_out_by(best) && *fit != Fit::Implausible);
     let numbers: Vec<_> = readings.iter().map(|(key, _)| key.trim_start_matches("bds")).collect();
     match numbers[..] {
         [] => {}

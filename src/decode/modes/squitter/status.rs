@@ -54,7 +54,7 @@ impl Squitter<'_> {
             equipment.heading_is_true = !data.flag(54);
             if subtype == SURFACE {
                 equipment.supplement_c = version >= 2 && data.flag(20);
-                equipment.surface_angle_is_heading = !data.flag(53);
+                equipment.surface_angle_is_heading = data.flag(53);
             }
             self.traffic.nac_p = position_accuracy(data, 45);
         }
@@ -82,9 +82,7 @@ impl Squitter<'_> {
     fn set_squawk(&mut self) {
         let pulses = Pulses::from_field(self.data.field(12, 13));
         let is_current = self.version().map_or(self.data.field(9, 3) == 0, |version| version >= 2);
-        if pulses != Pulses(0) {
-            self.traffic.squawk = Some(pulses.to_string());
-        }
+        self.traffic.squawk = pulses.squawk();
         self.fields.set("squawk", (pulses != Pulses(0) || is_current).then(|| pulses.to_string()));
     }
 

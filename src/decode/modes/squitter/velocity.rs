@@ -17,6 +17,7 @@ const BEST_ACCURACY: u32 = 4;
 
 impl Squitter<'_> {
     pub(super) fn velocity(&mut self) {
+        use Quantity as Q;
         let data = self.data;
         match self.subtype() {
             1 => self.over_ground(1),
@@ -26,7 +27,7 @@ impl Squitter<'_> {
             _ => return,
         }
         // A sender states its airspeed when it has no velocity over the ground.
-        self.traffic.covers = &[Quantity::GroundSpeed, Quantity::Direction, Quantity::VerticalRate];
+        self.traffic.covers = &[Q::GroundSpeed, Q::Direction, Q::VerticalRate, Q::HeightOffset];
         let rate = data.sign_and_size(37, 9).map(|steps| FeetPerMinute(CLIMB_STEP * steps));
         self.traffic.vertical_rate = rate;
         self.fields.set("vertical_rate", rate);

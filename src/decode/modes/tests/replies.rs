@@ -136,3 +136,19 @@ fn rare_values_keep_their_register_and_impossible_ones_have_none() {
         assert_holds(&reply, &json!({"bds": register, "bds_candidates": null}));
     }
 }
+
+#[test]
+fn too_little_evidence_names_no_register() {
+    let lone_heading = vec![(1, 1, 1), (2, 11, 0x123)];
+    let lone_climb = vec![(46, 1, 1), (47, 10, 30)];
+    let weather_without_wind = vec![(1, 4, 1), (24, 11, -195)];
+    for (fields, register) in
+        [(lone_heading, "60"), (lone_climb, "60"), (weather_without_wind, "44")]
+    {
+        let reply = alone(&long(21 << 27, &fields, 7));
+        assert!(reply["bds"].is_null() && reply[format!("bds{register}")].is_object(), "{reply}");
+    }
+    assert_eq!(alone(&long(21 << 27, &[(1, 8, 0x10), (33, 1, 1)], 7))["bds"], "10");
+    let selected_33_000_feet = [(1, 1, 1), (2, 12, 2063)];
+    assert_eq!(alone(&long(21 << 27, &selected_33_000_feet, 7))["bds"], "40");
+}

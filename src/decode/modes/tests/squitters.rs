@@ -239,18 +239,19 @@ fn integrity_follows_the_version_and_its_supplements() {
 fn a_status_says_whether_an_angle_is_a_track_or_which_heading() {
     use Direction::*;
     let east = aerogate_datalink::Degrees(90.0);
-    let status =
-        |is_track, is_magnetic| [(6, 3, 1), (41, 3, 2), (53, 1, is_track), (54, 1, is_magnetic)];
+    let status = |is_heading, is_magnetic| {
+        [(6, 3, 1), (41, 3, 2), (53, 1, is_heading), (54, 1, is_magnetic)]
+    };
     let (surface, in_air) = ([(1, 5, 7), (13, 8, 160)], [(1, 8, 19 << 3 | 3), (14, 11, 1280)]);
     for (status, fields, direction, keys) in [
-        (status(1, 1), surface, TrueTrack(east), json!({"track": 90, "heading": null})),
+        (status(0, 1), surface, TrueTrack(east), json!({"track": 90, "heading": null})),
         (
-            status(0, 0),
+            status(1, 0),
             surface,
             TrueHeading(east),
             json!({"track": null, "heading_reference": "true"}),
         ),
-        (status(0, 1), surface, MagneticHeading(east), json!({"track": null, "heading": 90})),
+        (status(1, 1), surface, MagneticHeading(east), json!({"track": null, "heading": 90})),
         (status(1, 0), in_air, TrueHeading(east), json!({"heading": 90})),
         (status(1, 1), in_air, MagneticHeading(east), json!({"heading_reference": "magnetic"})),
     ] {
@@ -267,4 +268,15 @@ fn an_emergency_of_an_early_version_has_no_squawk() {
     assert_holds(&alone(&squitter(&emergency)), &expected);
     assert_holds(&parsed(after(&[(41, 3, 1)], &emergency).fields), &expected);
     assert_eq!(parsed(after(&[(41, 3, 2)], &emergency).fields)["squawk"], "0000");
+}
+
+#[test]
+fn a_velocity_without_a_height_offset_withdraws_the_last_one() {
+    let (mut decoder, mut tracker) = (Decoder::new(None), crate::traffic::Tracker::default());
+    let offsets = [21, 0].map(|code| {
+        let (reply, now) = (squitter(&[(1, 5, 19), (6, 3, 1), (50, 7, code)]), Arrival::at(0.0));
+        let mut news = decoder.decode(&reply, now).unwrap().traffic.unwrap();
+        tracker.update(&mut news, None, now).height_offset.map(|feet| feet.0)
+    });
+    assert_eq!(offsets, [Some(500), None]);
 }
