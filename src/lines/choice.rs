@@ -31,6 +31,13 @@ pub(super) struct Candidate {
     pub line: Line,
 }
 
+impl Candidate {
+    /// Whether it is a long reply whose parity holds an address, and so cannot be checked.
+    fn is_long_reply(&self) -> bool {
+        self.line.payload.len() == 14 && matches!(self.line.payload[0] >> 3, 16 | 20 | 21)
+    }
+}
+
 /// How the last row that left no doubt was laid out.
 #[derive(Default)]
 pub(super) struct Layout {
@@ -85,7 +92,7 @@ impl Layout {
         match best {
             Evidence::Mark => found.retain(|candidate| candidate.evidence == best),
             _ if all_are_messages => {}
-            Evidence::Parity => found.retain(|candidate| candidate.evidence == best),
+            Evidence::Parity => found.retain(|c| c.evidence == best || c.is_long_reply()),
             _ => keep_longest(&mut found, best)?,
         }
         let first = found.first().ok_or(Refusal::NoMessage)?;
@@ -136,11 +143,15 @@ impl Layout {
         } else if before.is_empty() {
             let alone = others.clone().next().is_none();
             let remark = row.text.find('#').unwrap_or(row.text.len());
-            let worded = others.any(|other| other.is_word() && other.at < remark)
+            let worded = others.any(|other| !other.is_number() && other.at < remark)
                 && field.next != Some(b';')
                 && self.opening != Opening::Message;
             let plain = match candidate.evidence {
-                Evidence::Time => alone && !has_gap,
+                // Many replies begin with 2000, and no log was made in that year.
+                Evidence::Time => {
+                    let expected = self.opening == Opening::Message;
+                    alone && !has_gap && (expected || field.text.starts_with("2000"))
+                }
                 _ => alone || !(has_gap || worded),
             };
             plain && self.opening != Opening::Stamp

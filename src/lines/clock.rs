@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use chrono::{Days, FixedOffset, NaiveDate};
+use chrono::{Days, FixedOffset, NaiveDate, NaiveTime};
 
 use super::{
     heading::Column,
@@ -52,6 +52,7 @@ pub(super) enum Doubt {
     NamedZone,
     Coarse,
     Unit,
+    Several,
 }
 
 impl Doubt {
@@ -71,6 +72,10 @@ impl Doubt {
             Doubt::Unit => {
                 "the unit of its time column is ambiguous, so it is not used; name the column \
                  time_s, time_ms, time_us or time_ns, or date for a spreadsheet's days"
+            }
+            Doubt::Several => {
+                "it is ambiguous which of its columns is the time, so `t` may be wrong; name the \
+                 right one `time` in a header"
             }
         }
     }
@@ -98,11 +103,11 @@ impl Clock {
     /// The time that a row's stamps give, each with what is known of its column.
     pub fn time(&mut self, stamps: impl Iterator<Item = (Stamp, Column)>) -> Option<Time> {
         let (mut date, mut time, mut count, mut coarse) = (None, None, None, false);
+        let mut unix = None;
         for (stamp, column) in stamps {
             match stamp {
                 Stamp::Number(number) => {
-                    let era =
-                        if column == Column::Other { Number::RECENT } else { Number::ANY_ERA };
+                    let era = if column.is_time() { Number::ANY_ERA } else { Number::RECENT };
                     match (number.unix_seconds(era), column) {
                         // Below a Unix time's size, a count of small units is a count.
                         (_, Column::Time(Some(scale)))
@@ -110,8 +115,9 @@ impl Clock {
                         {
                             count = count.or(Some((number, column)));
                         }
-                        (Some(seconds), _) => return Some(Time::Unix(seconds)),
-                        (None, Column::Other | Column::Message) => {}
+                        (_, Column::Counter) | (None, Column::Other | Column::Message) => {}
+                        (Some(seconds), _) if column.is_time() => return Some(Time::Unix(seconds)),
+                        (Some(seconds), _) => unix = Some(self.better(unix, (seconds, number))),
                         (None, Column::Date) if number.fraction == 0.0 => {
                             date = date.or_else(|| serial_date(number));
                         }
@@ -120,11 +126,22 @@ impl Clock {
                 }
                 Stamp::Date(found) => date = date.or(Some(found)),
                 Stamp::Time(found) => time = time.or(Some(found)),
-                Stamp::Compact(day, found) => {
+                Stamp::Both(day, found) => {
                     (date, time) = (date.or(Some(day)), time.or(Some(found)))
                 }
                 Stamp::Rounded(_) | Stamp::Minute => coarse |= stamp.is_time(),
             }
+        }
+        // A serial number can look like a Unix time, and nothing else looks like a date.
+        let is_on = |date: Date, seconds: f64| {
+            let mut days = [date.day_first, date.month_first].into_iter().flatten();
+            days.any(|day| (seconds - midnight(day)).abs() < 2.0 * DAY_SECONDS)
+        };
+        if let Some((seconds, _)) = unix {
+            if date.zip(time).is_none_or(|(date, _)| is_on(date, seconds)) {
+                return Some(Time::Unix(seconds));
+            }
+            self.doubt::<()>(Doubt::Several);
         }
         match (date, time, count) {
             (Some(date), Some(time), _) => Some(self.dated(date, time)),
@@ -133,6 +150,16 @@ impl Clock {
             _ if coarse => self.doubt(Doubt::Coarse),
             _ => None,
         }
+    }
+
+    /// Of two numbers in a row that could each be a Unix time, with that time, the one to use.
+    fn better(&mut self, first: Option<(f64, Number)>, next: (f64, Number)) -> (f64, Number) {
+        let Some(first) = first else { return next };
+        if (first.0 - next.0).abs() < DAY_SECONDS {
+            return first;
+        }
+        self.doubt::<()>(Doubt::Several);
+        if first.1.fraction == 0.0 && next.1.fraction != 0.0 { next } else { first }
     }
 
     fn doubt<T>(&mut self, doubt: Doubt) -> Option<T> {
@@ -169,17 +196,15 @@ impl Clock {
 
     fn dated(&mut self, date: Date, time: TimeOfDay) -> Time {
         let first = *self.first_date.get_or_insert(date);
-        let days = |from: NaiveDate, to: NaiveDate| (to - from).num_days();
         if let Some(day) = self.day(date)
             && let Some(offset) = self.offset_seconds(time.zone)
         {
-            let midnight = days(NaiveDate::default(), day) as f64 * DAY_SECONDS - offset;
-            return Time::Unix(midnight + time.seconds);
+            return Time::Unix(midnight(day) - offset + time.seconds);
         }
         // A log spans days sooner than months.
         let spans = [first.day_first.zip(date.day_first), first.month_first.zip(date.month_first)];
-        let span =
-            spans.into_iter().flatten().map(|(from, to)| days(from, to)).min_by_key(|n| n.abs());
+        let spans = spans.into_iter().flatten().map(|(from, to)| (to - from).num_days());
+        let span = spans.min_by_key(|days| days.abs());
         Time::Elapsed(span.unwrap_or(0) as f64 * DAY_SECONDS + time.seconds)
     }
 
@@ -217,6 +242,11 @@ impl Clock {
             _ => None,
         }
     }
+}
+
+/// The Unix time at which `day` begins in UTC.
+fn midnight(day: NaiveDate) -> f64 {
+    day.and_time(NaiveTime::MIN).and_utc().timestamp() as f64
 }
 
 /// The date that a spreadsheet's count of whole days stands for.

@@ -81,7 +81,8 @@ pub(super) fn split(line: &str) -> Vec<Field<'_>> {
     let mut fields = Vec::with_capacity(8);
     let (mut at, mut quoted, mut comma) = (0, false, Comma::Unknown);
     while let Some(&byte) = bytes.get(at) {
-        if IN_WORD[usize::from(byte)] {
+        // An underscore joins words, but opens none.
+        if IN_WORD[usize::from(byte)] && byte != b'_' {
             let field = field_at(line, at, if quoted { Comma::Belongs } else { comma });
             at = field.end();
             // A lone dash stands for an empty cell.
@@ -94,6 +95,12 @@ pub(super) fn split(line: &str) -> Vec<Field<'_>> {
             b'"' => quoted = !quoted,
             b',' if !quoted && comma == Comma::Unknown => comma = Comma::Separates,
             b';' | b'\t' | b'|' if !quoted && comma == Comma::Unknown => comma = Comma::Belongs,
+            b' ' if comma == Comma::Unknown
+                && bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
+                && fields.last().is_some_and(|last: &Field| last.resembles_message()) =>
+            {
+                comma = Comma::Belongs;
+            }
             _ => {}
         }
         // The `;` that closes a message says nothing of the row's separator.

@@ -1,6 +1,9 @@
 //! The lines of a table that are not its rows: titles, column names and totals.
 
-use super::fields::{self, Field, cell_at};
+use super::{
+    fields::{self, Field, cell_at},
+    stamp::Stamp,
+};
 
 const MESSAGE_NAMES: [&str; 15] = [
     "message", "messages", "msg", "rawmsg", "hex", "raw", "frame", "frames", "payload", "data",
@@ -11,6 +14,9 @@ const TIME_PARTS: [&str; 6] = ["time", "date", "epoch", "elapsed", "utc", "unix"
 const TIME_NAMES: [&str; 6] = ["t", "ts", "at", "sec", "secs", "seconds"];
 /// These count a receiver's clock, in units that the name does not give.
 const COUNTER_PARTS: [&str; 4] = ["mlat", "tick", "count", "mhz"];
+/// These number something else, however like a time the number is.
+const COUNTER_NAMES: [&str; 10] =
+    ["id", "serial", "sensor", "sample", "samples", "index", "seq", "freq", "frequency", "hz"];
 const UNITS: [(&[&str], u64); 4] = [
     (&["s", "sec", "secs", "seconds"], 1),
     (&["ms", "msec", "millis", "milliseconds"], 1_000),
@@ -26,6 +32,8 @@ pub(super) enum Column {
     /// With its counts a second, if the name has a unit.
     Time(Option<u64>),
     Date,
+    /// Numbers that are no time.
+    Counter,
     Other,
 }
 
@@ -36,16 +44,22 @@ impl Column {
         let has_word = |list: &[&str]| words().any(|word| list.contains(&word));
         let has_part = |list: &[&str]| list.iter().any(|part| name.contains(part));
         if has_part(&COUNTER_PARTS) {
-            Column::Other
+            Column::Counter
         } else if has_word(&["date", "datetime"]) {
             Column::Date
         } else if has_part(&TIME_PARTS) || has_word(&TIME_NAMES) {
             Column::Time(UNITS.iter().find(|(names, _)| has_word(names)).map(|&(_, scale)| scale))
         } else if has_word(&MESSAGE_NAMES) {
             Column::Message
+        } else if has_word(&COUNTER_NAMES) {
+            Column::Counter
         } else {
             Column::Other
         }
+    }
+
+    pub fn is_time(self) -> bool {
+        matches!(self, Column::Time(_) | Column::Date)
     }
 }
 
@@ -68,7 +82,7 @@ impl Header {
         let names = line.split(char::from(separator));
         let names = names.filter(|name| separator != b' ' || !name.is_empty());
         let columns: Vec<_> = names.map(Column::named).collect();
-        let known = columns.iter().filter(|&&column| column != Column::Other).count();
+        let known = columns.iter().filter(|&&c| c.is_time() || c == Column::Message).count();
         let enough = if separator == b' ' { columns.len().min(2) } else { 1 };
         (known >= enough).then_some(Header { separator, columns })
     }
@@ -100,6 +114,9 @@ pub fn is_title(line: &str) -> bool {
     };
     let opens_row = match fields {
         [] => false,
+        _ if are_default_names(fields) => return true,
+        [Field { stamp: Some(Stamp::Date(_)), next: None, .. }] => return true,
+        _ if is_dated_remark(fields) => false,
         // A date alone may open a title.
         [first, ..] if first.stamp.is_some() && first.next == Some(b' ') => {
             fields.iter().take(2).any(Field::is_instant)
@@ -111,6 +128,21 @@ pub fn is_title(line: &str) -> bool {
     let binary = line.contains(|c: char| c.is_control() && c != '\t');
     let worded = fields.iter().any(|field| field.is_word() || field.key.is_some());
     worded && !(opens_row || lone_word || binary || fields.iter().any(damaged))
+}
+
+/// Whether they are `0,1,2` or `A,B,C`, as columns without names are headed.
+fn are_default_names(fields: &[Field]) -> bool {
+    let count_from = |first: u8| {
+        let mut names = fields.iter().zip(first..=b'z');
+        names.all(|(field, name)| field.mark.is_none() && field.text.as_bytes() == [name])
+    };
+    count_from(b'0') || fields.len() > 1 && (count_from(b'A') || count_from(b'a'))
+}
+
+/// Whether they are a time and several words, as in `12:00:00 log started`.
+fn is_dated_remark(fields: &[Field]) -> bool {
+    let words = &fields[fields.iter().take_while(|field| field.is_time()).count()..];
+    words.iter().all(Field::is_word) && words.iter().rev().skip(1).any(|w| w.next == Some(b' '))
 }
 
 /// Whether a line sums up the rows above it.

@@ -171,14 +171,14 @@ fn row_time(clock: &mut Clock, row: &Row, messages: &[Candidate]) -> Option<Time
     let stamps = row.fields.iter().enumerate().filter_map(|(index, field)| {
         let stamp = field.stamp?;
         // The items `t` and `at` belong to one message.
-        let timed = |key: &str| key.len() > 2 && Column::named(key) != Column::Other || key == "ts";
+        let timed = |key: &str| key.len() > 2 && Column::named(key).is_time() || key == "ts";
         let free = field.key.is_none_or(timed) && messages.iter().all(|m| m.index != index);
         free.then_some((stamp, field))
     });
-    let named = row.header.and_then(|header| {
-        let columns = stamps.clone().map(|(stamp, field)| (stamp, header.column(row.text, field)));
-        clock.time(columns.filter(|(_, column)| matches!(column, Column::Time(_) | Column::Date)))
-    });
+    let column = |field| row.header.map_or(Column::Other, |header| header.column(row.text, field));
+    let stamps = stamps.map(|(stamp, field)| (stamp, column(field)));
+    let named = row.header.and_then(|_| clock.time(stamps.clone().filter(|(_, c)| c.is_time())));
+    let others = stamps.map(|(stamp, c)| (stamp, if c.is_time() { Column::Other } else { c }));
     let leading = || match (row.fields[0].stamp, messages[0].index) {
         (Some(Stamp::Number(number)), 1..)
             if row.header.is_none() && row.fields[0].key.is_none() =>
@@ -187,7 +187,7 @@ fn row_time(clock: &mut Clock, row: &Row, messages: &[Candidate]) -> Option<Time
         }
         _ => None,
     };
-    named.or_else(|| clock.time(stamps.map(|(stamp, _)| (stamp, Column::Other)))).or_else(leading)
+    named.or_else(|| clock.time(others)).or_else(leading)
 }
 
 fn set_time(line: &mut Line, time: Option<Time>, field: &Field) {

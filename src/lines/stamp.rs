@@ -87,8 +87,8 @@ pub(super) enum Stamp {
     Time(TimeOfDay),
     /// A time of day in two parts only.
     Minute,
-    /// Both in one word, as in `20240101120000`.
-    Compact(Date, TimeOfDay),
+    /// A date and a time that are read as one, as in `20240101120000`.
+    Both(Date, TimeOfDay),
 }
 
 impl Stamp {
@@ -124,7 +124,7 @@ pub(super) fn read(text: &str, comma: Comma) -> Option<(Stamp, usize)> {
     let digits = start.run(u8::is_ascii_digit);
     match (digits.len(), text.as_bytes().get(digits.len())) {
         (0, _) => attempt(date),
-        (1 | 2, Some(b':')) => attempt(time),
+        (1 | 2, Some(b':')) => attempt(|cursor| time(cursor, b':')),
         (1 | 2 | 4, Some(b'-' | b'/' | b'.' | b' ')) => attempt(date).or_else(|| attempt(number)),
         (8 | 14 | 17, _) => attempt(compact).or_else(|| attempt(number)),
         _ => attempt(number),
@@ -185,9 +185,9 @@ impl<'a> Cursor<'a> {
         let belongs = match (self.comma, self.rest()) {
             _ if point == b'.' => true,
             _ if digits.len() > NANOSECOND_DIGITS && self.comma != Comma::Belongs => false,
+            (Comma::Belongs, _) | (_, [b'Z', ..]) => true,
             (Comma::Separates, _) => false,
-            (Comma::Belongs, _) => true,
-            (Comma::Unknown, [b';' | b'\t' | b'|', _, ..] | [b'E', b'+', ..] | [b'Z', ..]) => true,
+            (Comma::Unknown, [b';' | b'\t' | b'|', _, ..] | [b'E', b'+', ..]) => true,
             (Comma::Unknown, [b' ' | b']' | b')' | b'+', rest @ ..]) => !rest.contains(&b','),
             (Comma::Unknown, _) => false,
         };
@@ -234,7 +234,10 @@ fn number(cursor: &mut Cursor) -> Option<Stamp> {
         cursor.take(b"+").or((!decimals.is_empty()).then_some(0))?;
         cursor.take_run(u8::is_ascii_digit).parse::<u8>().ok()
     });
-    cursor.end_of_word()?;
+    // An underscore may part a Unix time from its message.
+    if whole < Number::RECENT.start || !cursor.rest().starts_with(b"_") {
+        cursor.end_of_word()?;
+    }
     let Some(exponent) = exponent else {
         return Some(Stamp::Number(Number { whole, fraction: fraction(decimals) }));
     };
@@ -275,6 +278,12 @@ fn date(cursor: &mut Cursor) -> Option<Stamp> {
             let day = cursor.day_or_month()?;
             cursor.take(b",");
             cursor.take(b" ")?;
+            // As `date` prints it, the year comes last.
+            if let Some(Stamp::Time(time)) = cursor.optional(|cursor| time(cursor, b':')) {
+                cursor.take(b" ")?;
+                let date = certain(cursor.digits(4)?, month, day)?;
+                return cursor.end_of_word().map(|()| Stamp::Both(date, time));
+            }
             certain(cursor.year()?, month, day)?
         }
         4 => {
@@ -285,7 +294,15 @@ fn date(cursor: &mut Cursor) -> Option<Stamp> {
         }
         _ => year_last(cursor)?,
     };
-    // The time of day is a field of its own.
+    // Only straight after a date is `12.00.00` or `12-00-00` surely a time.
+    for mark in [b'.', b'-'] {
+        let mut ahead = *cursor;
+        if let Some(Stamp::Time(time)) = ahead.take(b"Tt_- ").and_then(|_| time(&mut ahead, mark)) {
+            *cursor = ahead;
+            return Some(Stamp::Both(date, time));
+        }
+    }
+    // Any other is a field of its own.
     cursor.take(b"Tt_-").map(drop).or(cursor.end_of_word())?;
     Some(Stamp::Date(date))
 }
@@ -308,11 +325,12 @@ fn year_last(cursor: &mut Cursor) -> Option<Date> {
     day_first.or(month_first).map(|_| Date { day_first, month_first })
 }
 
-fn time(cursor: &mut Cursor) -> Option<Stamp> {
-    let mut hours = cursor.take_run(u8::is_ascii_digit).parse().ok()?;
-    cursor.take(b":")?;
+/// A time of day with `mark` between its parts.
+fn time(cursor: &mut Cursor, mark: u8) -> Option<Stamp> {
+    let mut hours = u64::from(cursor.take_run(u8::is_ascii_digit).parse::<u8>().ok()?);
+    cursor.take(&[mark])?;
     let minutes = cursor.digits(2)?;
-    let seconds = cursor.optional(|cursor| cursor.take(b":").and_then(|_| cursor.digits(2)));
+    let seconds = cursor.optional(|cursor| cursor.take(&[mark]).and_then(|_| cursor.digits(2)));
     let decimals = cursor.optional(Cursor::decimals).unwrap_or_default();
     let afternoon = cursor.optional(|cursor| {
         cursor.take(b" ");
@@ -378,5 +396,5 @@ fn compact(cursor: &mut Cursor) -> Option<Stamp> {
     let parts = [cursor.digits(2)?, cursor.digits(2)?, cursor.digits(2)?];
     let milliseconds = cursor.take_run(u8::is_ascii_digit);
     let decimals = cursor.optional(Cursor::decimals).unwrap_or(milliseconds);
-    Some(Stamp::Compact(date, time_of_day(cursor, parts, decimals)?))
+    Some(Stamp::Both(date, time_of_day(cursor, parts, decimals)?))
 }

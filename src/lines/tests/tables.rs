@@ -15,7 +15,7 @@ pub(super) fn samples() -> [(Link, String); 6] {
 }
 
 /// Files with one message, `{}`, logged at 1700000000.
-pub(super) const LAYOUTS: [&str; 26] = [
+pub(super) const LAYOUTS: [&str; 32] = [
     "#DIV/0!,1700000000,{}",
     "date,time,message\n45244,22:13:20,{}",
     "1700000000,{}",
@@ -41,6 +41,12 @@ pub(super) const LAYOUTS: [&str; 26] = [
     "```csv\nmlat,frame,time\n1234567890123,{},1700000000\n```",
     "time,message,note\n1700000000,{},\"a note\nof two lines\"",
     "{\"timestamp\":1700000000,\"frame\":\"{}\",\"n\":1234}",
+    "2024_01_01_roof\n1700000000_{}",
+    ",0,1\n0,1700000000,{}",
+    "A;B\n1700000000;{}",
+    "2023-11-14\n1700000000,{}",
+    "2023-11-14 22:13:19 log started\n1700000000 {}",
+    "7,2023-11-14T22:13:20,000Z,{}",
     "1699999999 !fecfix=1;\n1700000000 {}",
 ];
 
@@ -78,7 +84,8 @@ fn a_date_or_a_row_number_is_never_the_message() {
         ("1 Jan 2024 12:00:00,7700".into(), &["*7700;"]),
         ("n,message\n1234,7700".into(), &["*7700;"]),
         ("20001838123456,2000183851e146".into(), &["*2000183851e146;"]),
-        ("20240101120000\n7700;anything".into(), &["*20240101120000;", "*7700;"]),
+        ("20000131120000\n7700;anything".into(), &["*20000131120000;", "*7700;"]),
+        (format!("{SQUITTER}\n20240101120000"), &[&squitter, "*20240101120000;"]),
         ("*5d484fdea248f5;03b5a4b0;0a;7700;".into(), &["*5d484fdea248f5;"]),
     ] {
         assert_eq!(messages(&text, Link::Modes), expected, "{text}");
@@ -89,6 +96,8 @@ fn a_date_or_a_row_number_is_never_the_message() {
 fn several_messages_on_a_line_keep_their_own_items() {
     assert_eq!(messages("*7700;*7700;*0000; *7600;", Link::Modes), ["*7700;", "*7700;", "*7600;"]);
     assert_eq!(messages(&format!("{SQUITTER} 2000183851e146"), Link::Modes).len(), 2);
+    let unchecked = format!("1700000000,{SQUITTER},a0001838ca380031440000f24177");
+    assert_eq!(messages(&unchecked, Link::Modes).len(), 2);
     assert_eq!(messages("=01;rs=1;=02;slot=3;", Link::Vdl4), ["=01;rs=1;", "=02;slot=3;"]);
     let outcomes = read(format!("*7700;*{};", &SQUITTER[1..]), Link::Modes);
     assert!(matches!(&outcomes[..], [Ok(_), Err(error)] if error.contains("odd")), "{outcomes:?}");
@@ -112,6 +121,8 @@ fn a_row_without_a_sure_message_is_refused_with_the_reason() {
         ("1234,7700".into(), "ambiguous: `1234` and `7700`"),
         ("1700000000,2000183851e146,2800183851e146".into(), "ambiguous"),
         ("1234,1700000000,".into(), "could be a message, a row number"),
+        ("20240101120000".into(), "could be a message, a row number"),
+        ("1234,8d4840".into(), "could be a message, a row number"),
         ("20240101120000,".into(), "could be a message, a row number"),
         (format!("1234,{cut}"), "25 hex digits"),
         (format!("20240101120000 {cut}x"), "'x' is not a hex digit"),

@@ -4,7 +4,7 @@ use super::*;
 use crate::lines::clock::DateOrder;
 
 /// Ways to write 22:13:20 UTC on 14 November 2023, and the fraction that each adds.
-pub(super) const SPELLINGS: [(&str, f64); 36] = [
+pub(super) const SPELLINGS: [(&str, f64); 40] = [
     ("1700000000", 0.0),
     ("1700000000.25", 0.25),
     ("1700000000,25", 0.25),
@@ -34,6 +34,10 @@ pub(super) const SPELLINGS: [(&str, f64); 36] = [
     ("14-Nov-2023 22:13:20", 0.0),
     ("Tue, 14 Nov 2023 22:13:20 GMT", 0.0),
     ("November 14, 2023 10:13:20pm", 0.0),
+    ("Tue Nov 14 22:13:20 2023", 0.0),
+    ("Tue Nov 14 10:13:20 PM UTC 2023", 0.0),
+    ("14.11.2023 22.13.20,25", 0.25),
+    ("2023-11-14_22-13-20", 0.0),
     ("22:13:20 2023-11-14", 0.0),
     ("20231114221320", 0.0),
     ("20231114221320250", 0.25),
@@ -54,7 +58,7 @@ fn times_of(header: &str, times: &[&str], args: TimeArgs) -> Vec<(Option<f64>, O
 #[test]
 fn every_spelling_of_a_time_gives_the_same_instant() {
     for (time, fraction) in SPELLINGS {
-        for row in ["T;M", "7;M;T", "\"T\",M", "M\tT", "T,M", "T M", "*M;T"] {
+        for row in ["T;M", "7;M;T", "\"T\",M", "M\tT", "T,M", "T M", "M T", "*M;T"] {
             // Unquoted, such a comma is a separator.
             if time.contains(',')
                 && (row == "T,M" || time.starts_with("1,7") && row.starts_with('T'))
@@ -77,6 +81,22 @@ fn another_column_is_no_fraction_or_zone() {
         let line = Line::parse(&row.replace('M', SQUITTER), Link::Modes).unwrap().unwrap();
         assert_eq!(line.unix_seconds, Some(1.7e9), "{row}");
     }
+}
+
+#[test]
+fn a_serial_number_or_a_counter_is_not_the_time() {
+    let time = |header, row| times_of(header, &[row], TimeArgs::default())[0].0;
+    for row in [
+        "1408232560;1700000000.25",
+        "1234567890123;1700000000.25",
+        "1700000000.25;1408232560",
+        "1408232560;2023-11-14T22:13:20.25Z",
+        "2023-11-15 07:13:20;1700000000.25",
+    ] {
+        assert_eq!(time("", row), Some(1_700_000_000.25), "{row}");
+    }
+    assert_eq!(time("mlat;hex", "1234567890123"), None);
+    assert_eq!(time("sensor;Zeit;hex", "1408232560;1700000000"), Some(1.7e9));
 }
 
 #[test]
