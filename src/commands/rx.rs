@@ -153,9 +153,7 @@ fn play(file: &Path, args: &Args) -> Result<()> {
     let recording = if is_pipe { receive::awaiting(&input_name(file), open) } else { open() }?;
     let description = recording.description();
     notice(format_args!("reading {description}"));
-    for fault in description.misreading().into_iter().chain(description.mistuning(link)) {
-        notice(format_args!("warning: {fault}"));
-    }
+    description.warnings(link).for_each(notice);
     if let Some(seconds) = description.seconds.filter(|_| simulation.vcd_start > 0.0) {
         ensure!(simulation.vcd_start < seconds, "--vcd-start is past the end, at {seconds:.6} s");
     }

@@ -99,12 +99,12 @@ fn open_single(
 /// Whether `bytes` are lines of ASCII. Quiet signed samples have line ends too, but also zeros.
 fn is_text(bytes: &[u8]) -> bool {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    bytes.contains(&b'\n')
+    bytes.iter().any(|byte| b"\r\n".contains(byte))
         && bytes.iter().any(u8::is_ascii_alphanumeric)
         && bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
 }
 
-/// Opens an archive's first SigMF recording, or else its first file.
+/// Opens an archive's first SigMF recording, or else its first file that is not text.
 fn open_archive(mut input: Input, path: &Path, raw: bool) -> Result<(Input, Header)> {
     let mut is_sigmf = name::extension(path) == "sigmf";
     let (mut last, mut metadata, mut data) = (None, None, None);
@@ -118,7 +118,9 @@ fn open_archive(mut input: Input, path: &Path, raw: bool) -> Result<(Input, Head
             sigmf::DATA if data.is_none() => {
                 (data, is_sigmf) = (Some((name, member.start, size)), true);
             }
-            _ if is_sigmf => {}
+            _ if is_sigmf || size == 0 => {}
+            // Notes may come before the samples.
+            _ if is_text(input.peek(size.min(archive::RECORD_BYTES as u64) as usize)?) => {}
             _ => {
                 let content = input.through(|input| input.take(size));
                 let (content, header) = open_single(content, &name, Some(size), raw)?;
@@ -142,6 +144,6 @@ fn open_archive(mut input: Input, path: &Path, raw: bool) -> Result<(Input, Head
         last = Some(member);
     }
     let (meta, data) = (sigmf::META, sigmf::DATA);
-    ensure!(is_sigmf, "the archive holds no file");
+    ensure!(is_sigmf, "the archive holds no file of samples");
     bail!("the SigMF archive lacks a .{meta} or a .{data} file")
 }

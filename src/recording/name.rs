@@ -60,9 +60,11 @@ impl Facts {
         }
     }
 
-    /// Reads `gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw`, whose time is UTC.
+    /// Reads `gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw`, whose time is UTC. A copy may end otherwise.
     fn of_gqrx(name: &str) -> Option<Facts> {
-        let mut words = name.strip_suffix("_fc.raw")?.rsplit('_');
+        let (fields, end) = name.rsplit_once("_fc")?;
+        let is_copy = name.contains("gqrx_") && end.starts_with(['.', ' ', '_', '-', '(']);
+        let mut words = (end == ".raw" || is_copy).then(|| fields.rsplit('_'))?;
         let rate_hz = words.next().and_then(|word| parse_hertz(word).ok());
         let centre_hz = words.next().and_then(|word| parse_hertz(word).ok());
         let start = words.next().zip(words.next()).and_then(|(time, date)| stamp(date, time));
@@ -138,6 +140,13 @@ mod tests {
             ("take-2_10MSps.cu16", Some(Cu16), Some(10e6), None, None),
             ("adsb_2MHz_2.4M.cu8", Some(Cu8), None, None, None),
             ("gqrx_20240102_030405_1090000000_4000000_fc.raw", Some(Cf32), Some(4e6), modes, TIME),
+            (
+                "gqrx_20240102_030405_978000000_4000000_fc (1).cf32",
+                Some(Cf32),
+                Some(4e6),
+                uat,
+                TIME,
+            ),
             ("roof_4000000_fc.raw.gz", Some(Cf32), Some(4e6), None, None),
             ("SDRSharp_20240102_030405Z_1090000000Hz_IQ.wav", None, None, modes, TIME),
             ("SDRSharp_20240102_030405Z_98500kHz_IQ.wav", None, None, Some(98.5e6), TIME),

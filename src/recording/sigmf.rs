@@ -9,7 +9,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use chrono::{DateTime, NaiveDateTime};
+use chrono::{DateTime, NaiveDateTime, Utc};
 use serde::{Deserialize, Deserializer, de};
 
 use super::{
@@ -202,7 +202,7 @@ impl Metadata {
 /// SigMF's times are UTC, even where a program leaves out the `Z`.
 fn stamp(text: &str) -> Option<Stamp> {
     let bare = || NaiveDateTime::parse_from_str(&text.replace(' ', "T"), "%Y-%m-%dT%H:%M:%S%.f");
-    let time = DateTime::parse_from_rfc3339(text).map(|time| time.naive_utc()).or_else(|_| bare());
+    let time = text.parse::<DateTime<Utc>>().map(|time| time.naive_utc()).or_else(|_| bare());
     Some(Stamp::utc(time.ok()?, !text.contains('.')))
 }
 
@@ -226,5 +226,18 @@ impl Read for Samples {
         let count = (&mut self.input).take(room).read(buffer)?;
         self.at += count as u64;
         Ok(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clock_time_may_have_any_usual_zone() {
+        for end in ["T03:04:05.5Z", " 03:04:05.5", "T04:04:05.5+0100", " 03:04:05.5 UTC"] {
+            let time = stamp(&format!("2024-01-02{end}")).expect(end);
+            assert_eq!(time, Stamp { unix_seconds: 1_704_164_645.5, coarse: false });
+        }
     }
 }

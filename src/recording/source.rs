@@ -89,6 +89,12 @@ impl Description {
             .filter(|offset_hz| offset_hz.abs() < self.settings.rate_hz / 2.0)
     }
 
+    /// What the user should know before it is read.
+    pub fn warnings(&self, link: Link) -> impl Iterator<Item = String> + use<> {
+        let faults = self.misreading().into_iter().chain(self.mistuning(link));
+        faults.map(|fault| format!("warning: {fault}"))
+    }
+
     /// What is amiss, if the container is not understood.
     pub fn misreading(&self) -> Option<String> {
         let kind = self.foreign?;
@@ -108,9 +114,11 @@ impl Description {
         }
         let ((centre_hz, origin), channel) = (self.centre_hz?, self.channel_hz? / 1e6);
         let [centre, half] = [centre_hz, half_hz].map(|hertz| hertz.round() / 1e6);
+        let assumed = self.rate_origin == Origin::Assumed;
+        let doubt = if assumed { "; if it is wider than was assumed, give --rate" } else { "" };
         Some(format!(
             "the recording does not cover the channel: it was recorded at {centre} MHz ({origin}) \
-             with {half} MHz to either side, and {link} is at {channel} MHz"
+             with {half} MHz to either side, and {link} is at {channel} MHz{doubt}"
         ))
     }
 }
