@@ -23,7 +23,11 @@ use nix::{
 };
 use rand::{Rng, SeedableRng};
 
-use crate::recording::{InputArgs, Next, Recording};
+use crate::{
+    notice::notice,
+    receive::Watched,
+    recording::{InputArgs, Next, Recording},
+};
 
 /// Samples fed, or clocks run, between two looks at the terminal.
 const SLICE: usize = 2048;
@@ -66,6 +70,13 @@ pub struct Antenna {
 impl Antenna {
     fn open(&self, link: Link) -> Result<Option<Recording>> {
         self.path.as_ref().map(|path| Recording::open(path, link, &self.input)).transpose()
+    }
+
+    fn reopen(&self, recording: &mut Option<Watched>, link: Link) -> Result<()> {
+        // An rtl_tcp server greets one client at a time.
+        *recording = None;
+        *recording = self.open(link)?.map(Watched::new);
+        Ok(())
     }
 }
 
@@ -128,7 +139,7 @@ pub struct Emulator {
     link: Link,
     control: u32,
     host_spoke: Instant,
-    recording: Option<Recording>,
+    recording: Option<Watched>,
     /// `recording` is open for `link` and unread.
     rewound: bool,
     reception: Option<Reception>,
@@ -143,6 +154,8 @@ impl Emulator {
         faults: Vec<Fault>,
     ) -> Result<Self> {
         let recording = antenna.open(link)?;
+        recording.iter().flat_map(|found| found.description().warnings(link)).for_each(notice);
+        let recording = recording.map(Watched::new);
         let radio = lms6002d::Lms6002d::new(Lms6002d::MYRIAD_REFERENCE_HZ);
         let board = SimBoard::new(identity, Options::default())?;
         let mut rig = RadioBoard::new(board, radio, ()).context("the image has no radio pins")?;
@@ -227,7 +240,7 @@ impl Emulator {
                 self.reception = None;
             } else if self.reception.is_none() {
                 if !std::mem::take(&mut self.rewound) {
-                    self.recording = self.antenna.open(self.link)?;
+                    self.antenna.reopen(&mut self.recording, self.link)?;
                 }
                 self.reception =
                     Some(Reception { began: Instant::now(), fed: 0, waiting: Vec::new() });
@@ -244,25 +257,24 @@ impl Emulator {
             return Ok(false);
         }
         if reception.waiting.is_empty() {
-            reception.waiting = match self
-                .recording
-                .as_mut()
-                .map(|r| r.next_block(Duration::from_millis(20)))
-            {
-                Some(next) => match next? {
-                    Next::Block(block) => block.samples,
-                    Next::Waiting => Vec::new(),
-                    Next::End => {
-                        self.recording =
-                            if self.antenna.repeat { self.antenna.open(self.link)? } else { None };
-                        vec![Iq::default(); aerogate_sim::tail_samples(self.link)]
+            reception.waiting =
+                match self.recording.as_mut().map(|r| r.next_block(Duration::from_millis(20))) {
+                    Some(next) => match next? {
+                        Next::Block(block) => block.samples,
+                        Next::Waiting => Vec::new(),
+                        Next::End => {
+                            self.recording = None;
+                            if self.antenna.repeat {
+                                self.antenna.reopen(&mut self.recording, self.link)?;
+                            }
+                            vec![Iq::default(); aerogate_sim::tail_samples(self.link)]
+                        }
+                    },
+                    None => {
+                        let mut part = || self.hiss.gen_range(-HISS..=HISS);
+                        (0..SLICE).map(|_| Iq { i: part(), q: part() }).collect()
                     }
-                },
-                None => {
-                    let mut part = || self.hiss.gen_range(-HISS..=HISS);
-                    (0..SLICE).map(|_| Iq { i: part(), q: part() }).collect()
-                }
-            };
+                };
             reception.waiting.reverse();
         }
         // A slice ends with the second, so that the pulse rises on the right sample.

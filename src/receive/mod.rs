@@ -5,6 +5,7 @@ mod listener;
 mod pace;
 mod target;
 mod timeline;
+mod watched;
 
 use std::time::{Duration, Instant};
 
@@ -16,6 +17,7 @@ pub use pace::awaiting;
 use target::Ending;
 pub use target::Target;
 use timeline::{Place, Timeline};
+pub use watched::Watched;
 
 use crate::{
     device::{Device, Event},

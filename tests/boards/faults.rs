@@ -2,6 +2,8 @@
 
 use std::{
     fs,
+    io::Write,
+    net::TcpListener,
     os::unix::{
         fs::{MetadataExt, PermissionsExt},
         process::CommandExt,
@@ -56,6 +58,20 @@ fn listening_and_replaying_give_the_simulators_lines() {
     // A receiver keeps its DC estimate, so on a used board the last digits of a figure may differ.
     let again = received(&format!("--device {port} {scene}"));
     assert!(again.iter().map(payload).eq(expected.iter().map(payload)));
+}
+
+#[test]
+fn the_emulator_counts_what_it_sheds_of_a_servers_samples() {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let arguments = format!("emulate --link uat rtl_tcp://{}", server.local_addr().unwrap());
+    let emulator = Running::start(&arguments);
+    let mut stream = server.accept().unwrap().0;
+    stream.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
+    // More than the backlog and the sockets hold, with no host to turn the radio on.
+    stream.write_all(&vec![127; 64 << 20]).unwrap();
+    emulator.line();
+    let said = emulator.interrupt().1;
+    assert!(said.contains("lost: ") && said.contains("samples) shed in"), "{said}");
 }
 
 #[test]
