@@ -23,6 +23,9 @@ const UNITS: [(&[&str], u64); 4] = [
     (&["us", "µs", "usec", "micros", "microseconds"], 1_000_000),
     (&["ns", "nsec", "nanos", "nanoseconds"], 1_000_000_000),
 ];
+/// What heads a file of one column, besides the names of a message.
+const LONE_NAMES: [&str; 9] =
+    ["adsb", "modes", "uat", "squitter", "log", "line", "nmea", "sentence", "sentences"];
 const TOTALS: [&str; 5] = ["total", "totals", "sum", "count", "average"];
 
 /// What a column's name says that it holds.
@@ -123,8 +126,9 @@ pub fn is_title(line: &str) -> bool {
         }
         [first, ..] => first.is_number() || first.mark.is_some() && !first.is_word(),
     };
-    // One word in lower case could be anything.
-    let lone_word = line.bytes().all(|byte| byte.is_ascii_lowercase());
+    // Any other word in lower case could be anything.
+    let lone_word =
+        line.bytes().all(|byte| byte.is_ascii_lowercase()) && !LONE_NAMES.contains(&line);
     let binary = line.contains(|c: char| c.is_control() && c != '\t');
     let worded = fields.iter().any(|field| field.is_word() || field.key.is_some());
     worded && !(opens_row || lone_word || binary || fields.iter().any(damaged))

@@ -183,6 +183,8 @@ mod tests {
             LOG.replace(',', "\t"),
             LOG.replace(',', ", "),
             LOG.replace("*6C", "*6c"),
+            format!("sentence\n{LOG}"),
+            format!(",0\n{LOG}"),
             "$GPGGA,120000,4700,N,800,E,1,8,0.9,500,M,48,M,,*6C\n\
              $GPRMC,120000,A,4700,N,800,E,0,90,10124,,,A*69,,"
                 .into(),

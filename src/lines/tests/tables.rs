@@ -15,7 +15,7 @@ pub(super) fn samples() -> [(Link, String); 6] {
 }
 
 /// Files with one message, `{}`, logged at 1700000000.
-pub(super) const LAYOUTS: [&str; 32] = [
+pub(super) const LAYOUTS: [&str; 33] = [
     "#DIV/0!,1700000000,{}",
     "date,time,message\n45244,22:13:20,{}",
     "1700000000,{}",
@@ -42,6 +42,7 @@ pub(super) const LAYOUTS: [&str; 32] = [
     "time,message,note\n1700000000,{},\"a note\nof two lines\"",
     "{\"timestamp\":1700000000,\"frame\":\"{}\",\"n\":1234}",
     "2024_01_01_roof\n1700000000_{}",
+    "adsb\n1700000000 {}",
     ",0,1\n0,1700000000,{}",
     "A;B\n1700000000;{}",
     "2023-11-14\n1700000000,{}",
