@@ -37,7 +37,14 @@ impl<T: Read + Write> Connection<T> {
         if content.len() > command::MAX_CONTENT {
             return Err(Error::TooLong(content.len()));
         }
-        Ok(self.stream.write_all(&frame::encode(&content))?)
+        let mut line = frame::encode(&content);
+        // The checksum would still hold if its last byte were a zero and got lost, but not so if
+        // half of an escape does.
+        if let [.., 0, frame::FLAG] = line[..] {
+            let last = line.len() - 2;
+            line.splice(last..=last, [frame::ESCAPE, frame::ESCAPE_MASK]);
+        }
+        Ok(self.stream.write_all(&line)?)
     }
 
     fn receive(&mut self) -> Result<usize, Error> {

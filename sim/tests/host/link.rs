@@ -1,9 +1,12 @@
-use std::io::Write;
+use std::io::{self, Read, Write};
 
 use aerogate_bsp::BoardKind;
 use aerogate_driver::{Board, Error};
 use aerogate_sim::{Options, SimBoard, open};
-use aerogate_wire::{Command, Iq, Link, Register, Report, SampleTime, command, frame};
+use aerogate_wire::{
+    Command, Iq, Link, Register, Report, SampleTime, command, frame,
+    transmit::{Burst, Request},
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -77,4 +80,44 @@ fn commands_sent_back_to_back_are_answered_or_counted() {
     assert!(losses.reports_dropped > 0);
     assert_eq!((losses.frames_lost, losses.commands_rejected), (0, 0));
     assert_eq!(answered + losses.reports_dropped, sent);
+}
+
+/// A line that loses the byte of each write that is this far from its end.
+struct Lossy(SimBoard, Option<usize>);
+
+impl Read for Lossy {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Write for Lossy {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut line = bytes.to_vec();
+        self.1.map(|back| line.remove(bytes.len() - back));
+        self.0.write_all(&line).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_request_that_loses_the_zero_at_the_end_of_its_checksum_is_rejected() {
+    let request = |n: u16| {
+        let burst = Burst::new(Link::Vdl4, &n.to_be_bytes().repeat(4)).unwrap();
+        Command::Transmit(Request::soon(1, burst))
+    };
+    let ends_in_zero =
+        |command: &Command| frame::encode(&command.to_content()).ends_with(&[0, frame::FLAG]);
+    let request = (0..).map(request).find(ends_in_zero).unwrap();
+    let line = SimBoard::new(BoardKind::Cu.identity(Link::Vdl4), Options::default()).unwrap();
+    let mut board = Board::open(Lossy(line, None)).unwrap();
+    for (lost, rejected) in [(None, 0), (Some(2), 1), (Some(3), 2)] {
+        board.get_mut().1 = lost;
+        board.send(&request).unwrap();
+        board.get_mut().1 = None;
+        assert_eq!(board.losses().unwrap().commands_rejected, rejected);
+    }
 }
