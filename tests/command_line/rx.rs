@@ -124,7 +124,11 @@ fn a_stalled_pipe_delivers_what_it_has_and_ctrl_c_gives_the_summary() {
     let lines = BufReader::new(client).lines().take(scene.sent.len() + 4).map(Result::unwrap);
     let last = lines.filter(|line| !line.starts_with('!')).nth(scene.sent.len() - 1).unwrap();
     assert!(last.contains(&scene.sent[7].0));
-    signal::kill(Pid::from_raw(child.id() as i32), signal::SIGINT).unwrap();
+    // Twice, as `timeout` sends it.
+    for _ in 0..2 {
+        signal::kill(Pid::from_raw(child.id() as i32), signal::SIGINT).unwrap();
+        std::thread::sleep(std::time::Duration::from_micros(300));
+    }
     let run = finish(child, b"");
     assert!(run.succeeded);
     run.assert_says("8 messages, 1 client");
