@@ -139,3 +139,22 @@ fn a_full_store_refuses_blocks_and_loses_no_sample() {
     replay.drain(&mut board).unwrap();
     assert_eq!(board.now().unwrap().samples(), (taken * Block::MAX_SAMPLES) as f64);
 }
+
+#[test]
+fn a_lamp_stays_lit_for_42_to_84_ms() {
+    const PPS_LAMP: u64 = 0b1;
+    const MILLISECOND: u32 = aerogate_wire::CLOCK_HZ / 1000;
+    let identity = BoardKind::Cu.identity(Link::Modes);
+    // Early and late in the timer's period.
+    for (wait, expected) in [(1, 82..=84), (41, 42..=44)] {
+        let mut board = SimBoard::new(identity, Options::default()).unwrap();
+        let lamps = board.model().port("lamps").unwrap();
+        board.run(wait * MILLISECOND);
+        board.set_pps(true);
+        let out = (1..=100).find(|_| {
+            board.run(MILLISECOND);
+            board.model().get(lamps) & PPS_LAMP == 0
+        });
+        assert!(out.is_some_and(|ms| expected.contains(&ms)), "after {wait} ms: {out:?}");
+    }
+}
